@@ -1,0 +1,1 @@
+"""One module to a command, each with a function ``command`` whose docstring is its help."""

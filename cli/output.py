@@ -1,0 +1,65 @@
+"""What all commands share in their output: formats, tables and progress."""
+
+from __future__ import annotations
+
+import json
+import sys
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+FORMAT_VERSION = 1
+_SECONDS_BETWEEN_LOG_LINES = 5
+
+
+class Format(StrEnum):
+    text = "text"
+    json = "json"
+    latex = "latex"
+
+
+FormatOption = Annotated[Format, typer.Option("--format", help="How to print the result.")]
+ForceOption = Annotated[
+    bool, typer.Option("--force", help="Overwrite files that phasetrack did not write.")
+]
+
+
+def print_json(payload: Mapping[str, object]) -> None:
+    """Print a result as JSON, with the version of its format."""
+    print(json.dumps({"format_version": FORMAT_VERSION, **payload}, indent=2, allow_nan=False))
+
+
+def print_table(rows: Sequence[Sequence[str]]) -> None:
+    """Print aligned columns. No cell is wrapped or cut, so that digits survive a pipe."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        print("  ".join(map(str.ljust, row, widths)).rstrip())
+
+
+@contextmanager
+def progress() -> Iterator[Callable[[str, int, int], None]]:
+    """Yield ``update(label, done, total)``: a bar on a terminal, an occasional line in a log."""
+    if sys.stderr.isatty():
+        from rich.console import Console
+        from rich.markup import escape
+        from rich.progress import Progress
+
+        with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+            task = bar.add_task("", total=None)
+            yield lambda label, done, total: bar.update(
+                task, description=escape(label), completed=done, total=total
+            )
+        return
+    last = time.monotonic()
+
+    def log(label: str, done: int, total: int) -> None:
+        nonlocal last
+        if time.monotonic() - last >= _SECONDS_BETWEEN_LOG_LINES:
+            last = time.monotonic()
+            print(f"[{done}/{total}] {label}", file=sys.stderr, flush=True)
+
+    yield log

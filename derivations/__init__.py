@@ -1,0 +1,1 @@
+"""The claims, their verification, and the report and figures made from them."""

@@ -1,0 +1,1 @@
+"""The claims, one module to a topic, in the order of the argument."""

@@ -1,0 +1,20 @@
+"""How results show themselves in Jupyter."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from html import escape
+
+
+def html_table(rows: Iterable[Sequence[object]], header: Sequence[str] = ()) -> str:
+    """A table for ``_repr_html_``, with every cell escaped.
+
+    >>> html_table([["a < b"]])
+    '<table><tr><td style="text-align:left">a &lt; b</td></tr></table>'
+    """
+
+    def line(tag: str, cells: Sequence[object]) -> str:
+        body = (f'<{tag} style="text-align:left">{escape(str(cell))}</{tag}>' for cell in cells)
+        return f"<tr>{''.join(body)}</tr>" if cells else ""
+
+    return f"<table>{line('th', header)}{''.join(line('td', row) for row in rows)}</table>"

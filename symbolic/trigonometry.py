@@ -1,0 +1,33 @@
+"""Sines and cotangents at rational multiples of π, in a form that is fit to read."""
+
+from __future__ import annotations
+
+import sympy as sp
+
+#: Where the angles are multiples of π/p for these p, radicals read better than sines do.
+RADICAL_P = frozenset({2, 3, 4, 6, 8, 10, 12})
+
+
+def sin_pi(x: sp.Rational) -> sp.Expr:
+    """sin(πx) for 0 < x < 1, with an acute angle that SymPy does not turn into radicals."""
+    x = min(x, 1 - x)
+    return sp.sin(sp.pi * x, evaluate=x.q in (2, 6))
+
+
+def cot_pi(x: sp.Rational) -> sp.Expr:
+    """cot(πx) for 0 < x ≤ 1/4, likewise."""
+    return sp.cot(sp.pi * x, evaluate=x.q == 4)
+
+
+def in_radicals(value: sp.Expr) -> sp.Expr:
+    """Tidy a positive product of sines and cotangents whose square is a quadratic surd.
+
+    >>> in_radicals(1 / sin_pi(sp.Rational(1, 8)))
+    sqrt(2*sqrt(2) + 4)
+    """
+    square = sp.Mul(*(sp.radsimp(sp.expand(f.doit() ** 2)) for f in sp.Mul.make_args(value)))
+    whole, denominator = sp.together(sp.expand(square)).as_numer_denom()
+    # Take the largest square out of the denominator, and leave none of it under the root.
+    outside, inside = sp.sqrt(denominator).as_coeff_Mul()
+    root = sp.sqrtdenest(sp.sqrt(sp.expand(whole * inside**2)))
+    return sp.expand(root / (outside * inside**2))
