@@ -1,0 +1,187 @@
+"""The result of a simulation, and its JSON form."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, fields
+from pathlib import Path
+from typing import Any
+
+from ..symbolic import InputError
+from ..symbolic.display import html_table
+from ..symbolic.errors import show
+from ..symbolic.files import PathLike, as_path, write_whole
+
+FORMAT_VERSION = 1
+MAX_FILE_BYTES = 2**26
+
+_FORMAT = "phasetrack.simulation"
+_JSON_TYPES: dict[str, tuple[type, ...]] = {
+    "float": (float, int),
+    "float | None": (float, int, type(None)),
+    "int": (int,),
+    "str": (str,),
+    "bool": (bool,),
+    "tuple[str, ...]": (list,),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class SimulationResult:
+    """A simulated mean-square error, with all that is needed to repeat it.
+
+    ``mse``, its standard error ``stderr``, and the linear theory's ``predicted`` are in rad².
+    ``converged`` says whether ``rel_error`` was met within ``max_steps``. ``slip_rate`` counts the
+    oscillator's cycle slips per second. ``duration`` (of one trajectory), ``time_step`` and ``lag``
+    are in seconds; ``lag`` is None unless it was fixed. ``spectrum`` and ``flux`` are exact text.
+    """
+
+    mse: float
+    stderr: float
+    predicted: float
+    converged: bool
+    slip_rate: float
+    warnings: tuple[str, ...]
+    spectrum: str
+    flux: str
+    estimator: str
+    linearized: bool
+    lag: float | None
+    chi: float | None
+    duration: float
+    time_step: float
+    trajectories: int
+    steps: int
+    rel_error: float
+    max_steps: int
+    seed: int
+    version: str
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """The 95% confidence interval of ``mse``, from Student's t over the trajectories."""
+        from scipy.special import stdtrit
+
+        half = float(stdtrit(self.trajectories - 1, 0.975)) * self.stderr
+        return self.mse - half, self.mse + half
+
+    def save(self, path: PathLike, *, force: bool = False) -> None:
+        """Write JSON. A file that is not a saved result is replaced only with ``force``."""
+        target = as_path("path", path)
+        if not force and is_taken(target):
+            try:
+                self.load(target)
+            except InputError:
+                raise InputError(
+                    f"{str(target)!r} is not a saved simulation; move it, or overwrite it with "
+                    "force=True"
+                ) from None
+        write_document(target, _FORMAT, to_record(self))
+
+    @classmethod
+    def load(cls, path: PathLike) -> SimulationResult:
+        """Read what `save` wrote."""
+        source = as_path("path", path)
+        return from_record(read_document(source, _FORMAT), source)
+
+    def __str__(self) -> str:
+        return "\n".join(f"{name:<13} {text}" for name, text in self._rows())
+
+    def _repr_html_(self) -> str:
+        return html_table(self._rows())
+
+    def _rows(self) -> list[tuple[str, str]]:
+        estimator = self.estimator + (", linearised" if self.linearized else "")
+        estimator += "" if self.lag is None else f", lag {self.lag:.6g} s"
+        estimator += "" if self.chi is None else f", chi {self.chi:.6g} /s"
+        return [
+            ("spectrum", self.spectrum),
+            ("flux", f"{self.flux} /s"),
+            ("estimator", estimator),
+            ("MSE", f"{with_error(self.mse, self.stderr)} rad^2"),
+            ("linear theory", f"{self.predicted:.6g} rad^2"),
+            ("cycle slips", f"{self.slip_rate:.3g} /s"),
+            ("trajectories", f"{self.trajectories} of {self.duration:.4g} s"),
+            ("time step", f"{self.time_step:.4g} s"),
+            ("seed", str(self.seed)),
+            *(("warning", warning) for warning in self.warnings),
+        ]
+
+
+def with_error(value: float, error: float) -> str:
+    """A value, with its standard error in the last two digits.
+
+    >>> with_error(1.52893, 0.0041), with_error(3.14159e-9, 2.7e-12), with_error(512.3, 41.0)
+    ('1.5289(41)', '3.1416(27)e-09', '512(41)')
+    """
+    if not 0 < error < math.inf or not math.isfinite(value):
+        return f"{value:.6g}"
+    size = math.floor(math.log10(max(abs(value), error)))
+    last = int(f"{error:.1e}".partition("e")[2]) - 1
+    exponent = 0 if size >= -3 and last <= 0 else max(size, last)
+    text = f"{value / 10.0**exponent:.{exponent - last}f}({round(error / 10.0**last)})"
+    return text + (f"e{exponent:+03d}" if exponent else "")
+
+
+def to_record(result: SimulationResult) -> dict[str, object]:
+    """The fields as JSON values. JSON has no infinity: a prediction that diverges is null."""
+    diverges = math.isinf(result.predicted)
+    return asdict(result) | {"predicted": None if diverges else result.predicted}
+
+
+def from_record(record: object, source: Path) -> SimulationResult:
+    """The inverse of `to_record`, with every field checked."""
+    values = dict(record) if isinstance(record, dict) else {}
+    if values.get("predicted", 0) is None:
+        values["predicted"] = math.inf
+    checked = {}
+    for field in fields(SimulationResult):
+        value = values.get(field.name, ...)
+        kinds = _JSON_TYPES[str(field.type)]
+        is_valid = type(value) in kinds
+        if is_valid and isinstance(value, list):
+            is_valid, value = all(isinstance(item, str) for item in value), tuple(value)
+        elif is_valid and type(value) in (int, float):
+            is_valid = 0 <= value < 1e308 or (field.name, value) == ("predicted", math.inf)
+        if not is_valid:
+            raise InputError(f"{str(source)!r} is damaged: {field.name!r} is missing or not valid")
+        checked[field.name] = value
+    return SimulationResult(**checked)
+
+
+def write_document(path: Path, kind: str, body: Mapping[str, object]) -> None:
+    """Write ``body`` as JSON, under the name and version of its format."""
+    document = {"format": kind, "format_version": FORMAT_VERSION, **body}
+    write_whole(path, (json.dumps(document, indent=2, allow_nan=False) + "\n").encode())
+
+
+def read_document(path: Path, kind: str) -> dict[str, Any]:
+    """Read JSON of the format ``kind``, in a version that this release knows."""
+    try:
+        if not path.is_file() or path.stat().st_size > MAX_FILE_BYTES:
+            raise InputError(f"cannot read {str(path)!r}: no such file, or larger than 64 MB")
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot read {str(path)!r}: {error.strerror}") from None
+    try:
+        document = json.loads(content)
+    except (ValueError, RecursionError):
+        document = None
+    if not isinstance(document, dict) or document.get("format") != kind:
+        raise InputError(f"{str(path)!r} is not a JSON file of the format {kind!r}")
+    if document.get("format_version") != FORMAT_VERSION:
+        raise InputError(
+            f"{str(path)!r} has format_version {show(document.get('format_version'))}, and this "
+            f"release reads version {FORMAT_VERSION}; upgrade phasetrack"
+        )
+    return document
+
+
+def is_taken(path: Path) -> bool:
+    """Whether anything is at ``path``."""
+    try:
+        return path.exists()
+    except OSError as error:
+        raise InputError(f"cannot use {str(path)!r}: {error.strerror}") from None
