@@ -1,20 +1,32 @@
 """What is true: models, closed forms, and exact and arbitrary-precision solvers."""
 
+from .chain import IntegratorChain
+from .covariance import filter_covariance, retrofilter_covariance, smoother_covariance
 from .errors import ComputationError, InputError
 from .prefactors import filter_prefactor, qcrb_prefactor, smoother_prefactor
+from .riccati import solve_riccati
 from .spectra import OrnsteinUhlenbeck, PowerLaw, Spectrum
+from .von_mises import von_mises_mse
 from .wiener import filter_mse, qcrb, smoother_mse
+from .zero import decide_zero
 
 __all__ = [
     "ComputationError",
     "InputError",
+    "IntegratorChain",
     "OrnsteinUhlenbeck",
     "PowerLaw",
     "Spectrum",
+    "decide_zero",
+    "filter_covariance",
     "filter_mse",
     "filter_prefactor",
     "qcrb",
     "qcrb_prefactor",
+    "retrofilter_covariance",
+    "smoother_covariance",
     "smoother_mse",
     "smoother_prefactor",
+    "solve_riccati",
+    "von_mises_mse",
 ]

@@ -1,0 +1,68 @@
+"""Matrices of real balls: blocks, the sign function, and certified definiteness and stability."""
+
+from __future__ import annotations
+
+import flint
+from flint import arb, arb_mat
+
+
+def block(a: arb_mat, b: arb_mat, c: arb_mat, d: arb_mat) -> arb_mat:
+    """The matrix [a b; c d]."""
+    halves = (zip(x.tolist(), y.tolist(), strict=True) for x, y in ((a, b), (c, d)))
+    return arb_mat([left + right for half in halves for left, right in half])
+
+
+def split(matrix: arb_mat) -> list[arb_mat]:
+    """The four square blocks of ``matrix``, in reading order."""
+    rows, size = matrix.tolist(), matrix.nrows() // 2
+    halves = slice(size), slice(size, None)
+    return [arb_mat([row[j] for row in rows[i]]) for i in halves for j in halves]
+
+
+def norm(matrix: arb_mat) -> arb:
+    """An upper bound on the Frobenius norm, and so on the spectral norm."""
+    return sum((entry.abs_upper() ** 2 for entry in matrix.entries()), arb(0)).sqrt().upper()
+
+
+def matrix_sign(matrix: arb_mat, steps: int) -> arb_mat:
+    """An uncertified sign function, by Newton's iteration Z ← (cZ + (cZ)⁻¹)/2.
+
+    Raises ZeroDivisionError if an iterate is singular.
+    """
+    Z = matrix.mid()
+    identity = arb_mat(Z.nrows(), Z.nrows()) + 1
+    # Convergence is quadratic, so one more step after this tolerance reaches rounding level.
+    tolerance = arb(2) ** -(flint.ctx.prec // 2)
+    for _ in range(steps):
+        inverse = Z.solve(identity, algorithm="approx").mid()
+        size = norm(Z)
+        c = (norm(inverse) / size).sqrt().mid()
+        previous, Z = Z, ((Z * c + inverse / c) / 2).mid()
+        if not norm(Z - previous) > tolerance * size:
+            break
+    return Z
+
+
+def is_positive_definite(matrix: arb_mat) -> bool:
+    """True only if every symmetric matrix in the balls is: all pivots of LDLᵀ are positive."""
+    rows = [row[: k + 1] for k, row in enumerate(matrix.tolist())]
+    for j, pivot_row in enumerate(rows):
+        if not pivot_row[j] > 0:
+            return False
+        for k in range(j + 1, len(rows)):
+            factor = rows[k][j] / pivot_row[j]
+            for l in range(j + 1, k + 1):
+                rows[k][l] -= factor * rows[l][j]
+    return True
+
+
+def is_stable(matrix: arb_mat) -> bool:
+    """True only if every eigenvalue has a negative real part: Routh's test, in balls."""
+    coefficients = matrix.charpoly().coeffs()[::-1]
+    upper, lower = coefficients[0::2], coefficients[1::2]
+    while lower:
+        if not lower[0] > 0:
+            return False
+        ratio, padded = upper[0] / lower[0], [*lower[1:], arb(0)]
+        upper, lower = lower, [x - ratio * y for x, y in zip(upper[1:], padded, strict=False)]
+    return True

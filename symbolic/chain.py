@@ -1,0 +1,123 @@
+"""The phase as a chain of integrators driven by white noise: Eqs. (23)–(31)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import sympy as sp
+
+from . import covariance, inputs
+from .errors import refuse
+from .inputs import Number
+from .powers import power
+
+FLUX = sp.Symbol("N", positive=True)
+KAPPA = sp.Symbol("kappa", positive=True)
+
+
+@dataclass(frozen=True, init=False)
+class IntegratorChain:
+    """The model dx = A x dt + E dW, y = C x + ζ, whose phase κ^(n+1/2) x_n has p = 2n + 2.
+
+    ``n``, ``flux`` and ``kappa`` may each be a symbol; the last two are by default.
+
+    >>> chain = IntegratorChain(1, flux=4, kappa=1)
+    >>> chain.A.tolist(), chain.C.tolist(), chain.mu
+    ([[0, 0], [1, 0]], [[0, 4]], 16)
+    >>> chain.filter_covariance().tolist()
+    [[sqrt(2)/2, 1/4], [1/4, sqrt(2)/8]]
+    >>> n, j, k = sp.symbols("n j k", integer=True, nonnegative=True)
+    >>> IntegratorChain(n).A[j, k]
+    KroneckerDelta(j, k + 1)
+    """
+
+    n: sp.Expr
+    flux: sp.Expr
+    kappa: sp.Expr
+
+    def __init__(self, n: Number, *, flux: Number = FLUX, kappa: Number = KAPPA) -> None:
+        order = inputs.nonnegative("n", n, symbols=True)
+        if order.is_number or order.is_integer is False:
+            order = sp.Integer(inputs.integer("n", n, 0, inputs.MAX_P_DIGITS // 2 - 1))
+        object.__setattr__(self, "n", order)
+        object.__setattr__(self, "flux", inputs.positive("flux", flux, symbols=True))
+        object.__setattr__(self, "kappa", inputs.positive("kappa", kappa, symbols=True))
+
+    @property
+    def p(self) -> sp.Expr:
+        """The spectral exponent, 2n + 2."""
+        return 2 * self.n + 2
+
+    @property
+    def mu(self) -> sp.Expr:
+        """μ = 4Nκ^(p−1). The loop's bandwidth is μ^(1/p)."""
+        return 4 * self.flux * power(self.kappa, self.p - 1)
+
+    @property
+    def A(self) -> sp.MatrixExpr:
+        """The drift, Eq. (27): each state is the integral of the one before."""
+        return self._matrix(self.n + 1, self.n + 1, lambda j, k: sp.KroneckerDelta(j, k + 1))
+
+    @property
+    def E(self) -> sp.MatrixExpr:
+        """The noise input, Eq. (28): white noise drives the first state."""
+        return self._matrix(self.n + 1, 1, lambda j, _: sp.KroneckerDelta(j, 0))
+
+    @property
+    def C(self) -> sp.MatrixExpr:
+        """The measurement, Eq. (29): the detector sees the last state."""
+        root = power(self.mu, sp.S.Half)
+        return self._matrix(1, self.n + 1, lambda _, k: root * sp.KroneckerDelta(k, self.n))
+
+    def filter_covariance(self, *, digits: int | None = None) -> sp.MatrixExpr:
+        """V_F in physical units, Eq. (41). ``digits`` needs numbers for n, flux and κ."""
+        return self._physical(covariance.filter_matrix, covariance.filter_entry, digits)
+
+    def retrofilter_covariance(self, *, digits: int | None = None) -> sp.MatrixExpr:
+        """V_R in physical units."""
+        return self._physical(covariance.retrofilter_matrix, covariance.retrofilter_entry, digits)
+
+    def smoother_covariance(self, *, digits: int | None = None) -> sp.MatrixExpr:
+        """V_S in physical units."""
+        return self._physical(covariance.smoother_matrix, covariance.smoother_entry, digits)
+
+    def filter_gain(self, *, digits: int | None = None) -> sp.MatrixExpr:
+        """The column V_F Cᵀ that multiplies the photocurrent in Eq. (32)."""
+        # C brings a factor √μ = μ^((n+1)/p).
+        V = self._physical(covariance.filter_matrix, covariance.filter_entry, digits, self.n + 1)
+        return self._matrix(self.n + 1, 1, lambda k, _: V[k, self.n])
+
+    def _repr_latex_(self) -> str:
+        n, mu = sp.latex(self.n), sp.latex(self.mu)
+        return (
+            rf"$\displaystyle A_{{jk}} = \delta_{{j,k+1}},\quad E_k = \delta_{{k,0}},\quad "
+            rf"C_k = \sqrt{{\mu}}\,\delta_{{k,n}},\quad n = {n},\quad \mu = {mu}$"
+        )
+
+    def _matrix(
+        self, rows: sp.Expr, columns: sp.Expr, entry: Callable[[sp.Expr, sp.Expr], sp.Expr]
+    ) -> sp.MatrixExpr:
+        if self.n.is_number:
+            return sp.Matrix(rows, columns, entry)
+        j, k = sp.symbols("j k", integer=True, nonnegative=True, cls=sp.Dummy)
+        return sp.FunctionMatrix(rows, columns, sp.Lambda((j, k), entry(j, k)))
+
+    def _physical(
+        self,
+        matrix: Callable[[Number, int | None, covariance.Unit], sp.Matrix],
+        entry: Callable[[sp.Expr, sp.Expr, sp.Expr], sp.Expr],
+        digits: int | None,
+        shift: sp.Expr = 0,
+    ) -> sp.MatrixExpr:
+        """The scaled matrix times μ^((shift − k − l − 1)/p)."""
+        if digits is not None and not (self.n.is_number and self.mu.is_number):
+            raise refuse("digits", digits, "left out while n, flux or kappa is a symbol")
+
+        def unit(order: sp.Expr) -> sp.Expr:
+            return power(self.mu, (shift - order) / self.p)
+
+        if self.n.is_number:
+            return matrix(self.p, digits, unit)
+        size = self.n + 1
+        return self._matrix(size, size, lambda k, l: entry(self.p, k, l) * unit(k + l + 1))
