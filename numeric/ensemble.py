@@ -81,13 +81,14 @@ def run_ensemble(
             parts = [range(start, min(start + group, end)) for start in range(done, end, group)]
             futures = []
             try:
-                futures += [pool.submit(work, plan, seed, part) for part in parts]
+                with _blaming_the_executor():
+                    futures += [pool.submit(work, plan, seed, part) for part in parts]
                 for future in futures:
-                    for batch in future.result():
+                    with _blaming_the_executor():
+                        finished = future.result()
+                    for batch in finished:
                         tally.add(batch)
                     progress(tally.count, expected * LANES)
-            except Exception as error:
-                raise ComputationError(f"the executor failed: {error!r}") from error
             finally:
                 for future in futures:
                     future.cancel()
@@ -96,6 +97,7 @@ def run_ensemble(
             done = end
             shortfall = (tally.stderr / (rel_error * tally.mean)) ** 2
             expected = done if shortfall <= 1 else min(most, math.ceil(1.05 * shortfall * done))
+    progress(tally.count, tally.count)
     return tally
 
 
@@ -128,6 +130,14 @@ def _workers(executor: Executor | None) -> Iterator[tuple[Executor, Callable[...
             yield pool, partial(run_batches, stop=stop)
         finally:
             stop.set()
+
+
+@contextmanager
+def _blaming_the_executor() -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        raise ComputationError(f"the executor failed: {error!r}") from error
 
 
 def _cores() -> int:

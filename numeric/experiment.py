@@ -67,7 +67,7 @@ def read_experiment(
     if kind == "abc":
         if as_fraction(phase) is None:
             raise refuse("spectrum", phase, "rational, such as an even p, for the estimator 'abc'")
-        rate = rate or 1 / model.time_unit
+        rate = rate or float(model.C @ model.K) / model.time_unit
     return Experiment(phase, photons, model, kind, bool(linearized), wait, rate, length, step)
 
 
@@ -80,7 +80,7 @@ def predicted_mse(experiment: Experiment) -> float:
         from .lag import fixed_lag_mse
 
         return fixed_lag_mse(spectrum, flux, lag)
-    return float(smoother_mse(spectrum, flux, lag=lag).evalf(20))
+    return _to_float(smoother_mse(spectrum, flux, lag=lag))
 
 
 def _first_order_mse(spectrum: Spectrum, flux: sp.Expr, chi: sp.Expr) -> float:
@@ -89,7 +89,12 @@ def _first_order_mse(spectrum: Spectrum, flux: sp.Expr, chi: sp.Expr) -> float:
     if missed is None or missed.denominator.nth(0) == 0 or positive_roots(missed.denominator):
         return math.inf
     # With no light, the smoother's error is the whole variance.
-    return float((chi / (8 * flux) + smoother_error(missed, sp.S.Zero)).evalf(20))
+    return _to_float(chi / (8 * flux) + smoother_error(missed, sp.S.Zero))
+
+
+def _to_float(error: sp.Expr) -> float:
+    # A faint spectrum's error is a difference of nearly equal roots, past SymPy's default patience.
+    return float(error.evalf(20, maxn=4 * inputs.MAX_NUMBER_LENGTH))
 
 
 def _damped(spectrum: Spectrum, damping: object) -> Spectrum:

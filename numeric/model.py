@@ -8,7 +8,6 @@ from functools import lru_cache
 
 import numpy as np
 import sympy as sp
-from scipy.linalg import expm
 
 from ..symbolic import ComputationError, InputError, Spectrum, solve_riccati
 from ..symbolic.errors import refuse
@@ -23,7 +22,9 @@ MAX_STATES = 20
 MAX_DECADES = 200
 
 _DIGITS = 20
-_MAX_STIFFNESS = 1e10
+_OCTAVES = 37  # from a hundredth of the fastest time to 1e9 times it
+_MAX_SPREAD = 1e30  # refused before the Riccati solver spends minutes on it
+_FAINTEST = 1e-60  # the loop's gain over its fastest rate; the error's variance goes as its square
 
 
 @dataclass(frozen=True)
@@ -80,10 +81,15 @@ def first_order_loop(model: Model, rate: float) -> Model:
 def memory(model: Model) -> float:
     """The scaled time in which the optimal filter's response, C exp((A − K C) t) K, falls by e."""
     F = model.A - np.outer(model.K, model.C)
-    start = 0.1 / float(np.abs(F).sum(axis=1).max())
-    for time in start * np.exp(np.arange(0, math.log(_MAX_STIFFNESS), 0.05)):
-        if model.C @ expm(F * time) @ model.K < model.C @ model.K / math.e:
-            return float(time)
+    times = 0.01 / np.abs(F).sum(axis=1).max() * 2 ** np.linspace(0, 1, 16, endpoint=False)
+    # One octave of short steps by the trapezoidal rule; squaring them gives the next octave.
+    halves, identity = F * times[:, None, None] / 2, np.eye(len(F))
+    transitions = np.linalg.solve(identity - halves, identity + halves)
+    for _ in range(_OCTAVES):
+        fallen = model.C @ transitions @ model.K < model.C @ model.K / math.e
+        if fallen.any():
+            return float(times[fallen][0])
+        times, transitions = 2 * times, transitions @ transitions
     raise too_stiff()
 
 
@@ -101,12 +107,19 @@ def _power_law(p: float) -> tuple[Array, Array, Array, Array]:
 
 @lru_cache(maxsize=64)
 def _rational_model(spectrum: Spectrum, flux: sp.Expr) -> Model:
+    limit = 10 ** (2 * MAX_DECADES)
+    for number in spectrum.expr.atoms(sp.Rational) | flux.atoms(sp.Rational):
+        if not abs(number.p) < limit * number.q < abs(number.p) * limit**2:
+            allowed = f"between 1e-{2 * MAX_DECADES} and 1e{2 * MAX_DECADES}, to be simulated"
+            raise refuse("the flux and the spectrum's numbers", sp.Float(number, 3), allowed)
     fraction = as_fraction(spectrum)
     if fraction is None or fraction.denominator.degree() > MAX_STATES:
         allowed = (
             f"a power law, or a ratio of polynomials in omega**2 up to omega**{2 * MAX_STATES}"
         )
         raise refuse("spectrum", spectrum.expr, allowed + ", to be simulated")
+    if _spread(fraction.closed_loop(flux)) > _MAX_SPREAD:
+        raise too_stiff()
     A, E, C = (part.applyfunc(_rational) for part in state_space(spectrum))
     V = solve_riccati(A, E * E.T, 4 * _rational(flux) * C.T * C, digits=_DIGITS)
     # Each state is measured in its own error, and time at first by the fastest rate.
@@ -123,7 +136,19 @@ def _rational_model(spectrum: Spectrum, flux: sp.Expr) -> Model:
         return Model(_floats(A / rate), drive, output, gain, *units)
 
     fastest = max(map(abs, [*A, *(K * C)]))
+    if (C * K)[0] < _FAINTEST * fastest:
+        raise too_stiff()
     return scaled(fastest / memory(scaled(fastest)))
+
+
+def _spread(closed_loop: sp.Poly) -> sp.Expr:
+    """Roughly, the loop's fastest rate over its slowest, from the coefficients in ω² alone."""
+    sizes = [abs(coefficient.evalf(_DIGITS)) for coefficient in closed_loop.all_coeffs()]
+    fastest, longest = (
+        max((size / ordered[0]) ** (0.5 / k) for k, size in enumerate(ordered[1:], 1))
+        for ordered in (sizes, sizes[::-1])
+    )
+    return fastest * longest
 
 
 def _units(rate: sp.Expr, flux: sp.Expr) -> tuple[float, float]:

@@ -6,7 +6,7 @@ import math
 
 from ..symbolic import InputError
 from ..symbolic.errors import refuse
-from .experiment import Experiment
+from .experiment import Experiment, predicted_mse
 from .loop import discretize, linear_mse, lookahead_steps, settling_steps
 from .model import Model, first_order_loop, memory, too_stiff
 from .trajectories import MAX_AHEAD, Plan
@@ -15,8 +15,8 @@ from .trajectories import MAX_AHEAD, Plan
 DEFAULT_DURATION = 1000
 
 _DEFAULT_STEPS = 2**18
-_LONGEST_STEP = 0.25  # of the loop's memory
-_STEP_TIMES_VARIANCE = 0.0125  # rad²; set by the convergence table in docs/simulation.md
+_LONGEST_STEP = 0.5  # of the loop's memory
+_STEP_TIMES_VARIANCE = 0.0125  # rad²; set by benchmarks/simulation_steps.py
 _LAG_BIAS = 3e-4
 _MAX_VARIANCE = 1000  # rad²
 _MAX_RATE_RATIO = 1e9
@@ -45,6 +45,8 @@ def make_plan(experiment: Experiment) -> Plan:
         rate = experiment.chi * model.time_unit
         # Where the error grows without limit, only the estimator's own start can be waited out.
         slow = settling_steps(discretize(first_order_loop(model, rate), step), smoothed=False)
+        if slow is None and predicted_mse(experiment) < math.inf:
+            raise too_stiff()
         fast = settling_steps(loop, smoothed=False)
         settle = max(slow or 0, fast or 0, math.ceil(8 / (rate * step)))
         chi = None if experiment.linearized else rate
@@ -83,7 +85,7 @@ def default_step(experiment: Experiment) -> float:
 def _chosen_step(experiment: Experiment, driven: Model) -> float:
     if experiment.time_step is None:
         return default_step(experiment)
-    unit, longest = experiment.model.time_unit, _shortest_time(experiment, driven) / 2
+    unit, longest = experiment.model.time_unit, _shortest_time(experiment, driven)
     if not longest / _MAX_RATE_RATIO <= experiment.time_step / unit <= longest:
         allowed = f"from {longest * unit / _MAX_RATE_RATIO:.3g} to {longest * unit:.3g} s here"
         raise refuse("time_step", experiment.time_step, allowed)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import math
+import os
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields
 from pathlib import Path
@@ -70,14 +71,7 @@ class SimulationResult:
     def save(self, path: PathLike, *, force: bool = False) -> None:
         """Write JSON. A file that is not a saved result is replaced only with ``force``."""
         target = as_path("path", path)
-        if not force and is_taken(target):
-            try:
-                self.load(target)
-            except InputError:
-                raise InputError(
-                    f"{str(target)!r} is not a saved simulation; move it, or overwrite it with "
-                    "force=True"
-                ) from None
+        require_replaceable(target, force=force)
         write_document(target, _FORMAT, to_record(self))
 
     @classmethod
@@ -149,6 +143,21 @@ def from_record(record: object, source: Path) -> SimulationResult:
             raise InputError(f"{str(source)!r} is damaged: {field.name!r} is missing or not valid")
         checked[field.name] = value
     return SimulationResult(**checked)
+
+
+def require_replaceable(path: Path, *, force: bool) -> None:
+    """Refuse a path where a result cannot be saved, or where it would replace something else."""
+    taken = is_taken(path)
+    if not os.access(path.parent, os.W_OK) or (taken and not path.is_file()):
+        raise InputError(f"cannot write {str(path)!r}: it must be a file in a writable folder")
+    if taken and not force:
+        try:
+            SimulationResult.load(path)
+        except InputError:
+            raise InputError(
+                f"{str(path)!r} is not a saved simulation; move it, or overwrite it with "
+                "--force (force=True)"
+            ) from None
 
 
 def write_document(path: Path, kind: str, body: Mapping[str, object]) -> None:

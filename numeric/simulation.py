@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import math
 import secrets
 import warnings
@@ -60,7 +61,8 @@ def simulate(
         seed: The same seed gives the same bits, for any executor. By default one is drawn.
         executor: Takes the work in place of one thread to a core.
         lag: How many seconds of the future the smoother may use; all of it by default.
-        chi: The rate χ of the ABC method, per second; (4Nκ^(p−1))^(1/p) by default.
+        chi: The rate χ of the ABC method, per second. The default is 4N times the optimal
+            filter's error, which for p = 2 is the best choice, 2√(Nκ).
         damping: The rate λ in dx₀ = −λ x₀ dt + dW, Eq. (B2), for an even power law.
         time_step: In seconds. The default keeps the bias below 0.1%.
         max_steps: The budget, in time steps over all trajectories.
@@ -70,9 +72,7 @@ def simulate(
     >>> abs(result.mse - result.predicted) < 3 * result.stderr, result.slip_rate
     (True, 0.0)
     """
-    target = inputs.positive("rel_error", rel_error)
-    if not MIN_REL_ERROR <= target < 1:
-        raise refuse("rel_error", rel_error, f"at least {MIN_REL_ERROR:g} and less than 1")
+    target = read_rel_error(rel_error)
     budget = inputs.integer("max_steps", max_steps, 1, 10**18)
     seed = read_seed(seed)
     if executor is not None and not isinstance(executor, Executor):
@@ -92,9 +92,9 @@ def simulate(
     plan = make_plan(experiment)
     batches = _batch_limits(plan, budget)
     predicted = predicted_mse(experiment)
-    tally = run_ensemble(plan, seed, float(target), batches, executor, report)
+    tally = run_ensemble(plan, seed, target, batches, executor, report)
     unit, step = experiment.model.error_unit, plan.loop.step * experiment.model.time_unit
-    converged = tally.stderr <= float(target) * tally.mean
+    converged = tally.stderr <= target * tally.mean
     phase = experiment.spectrum
     result = SimulationResult(
         mse=tally.mean * unit,
@@ -113,7 +113,7 @@ def simulate(
         time_step=step,
         trajectories=tally.count,
         steps=tally.count * plan.steps,
-        rel_error=float(target),
+        rel_error=target,
         max_steps=budget,
         seed=seed,
         version=_version(),
@@ -123,9 +123,22 @@ def simulate(
     return result
 
 
+def read_rel_error(rel_error: object) -> float:
+    """A target for the standard error over the mean."""
+    target = float(inputs.positive("rel_error", rel_error))
+    if not MIN_REL_ERROR <= target < 1:
+        raise refuse("rel_error", rel_error, f"at least {MIN_REL_ERROR:g} and less than 1")
+    return target
+
+
 def read_seed(seed: object) -> int:
     """A user's seed, or a fresh one that is short enough to survive any JSON reader."""
     return secrets.randbits(48) if seed is None else inputs.integer("seed", seed, 0, 2**128 - 1)
+
+
+def derived_seed(seed: int, label: object) -> int:
+    """An independent seed for each ``label``, the same on every machine."""
+    return int.from_bytes(hashlib.sha256(f"{seed} {label}".encode()).digest()[:6])
 
 
 def _batch_limits(plan: Plan, budget: int) -> tuple[int, int]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import inspect
 import tempfile
 from collections.abc import Iterable, Mapping
@@ -26,7 +25,7 @@ from .results import (
     to_record,
     write_document,
 )
-from .simulation import read_seed, simulate
+from .simulation import derived_seed, read_seed, simulate
 
 MAX_POINTS = 1000
 
@@ -76,9 +75,8 @@ def sweep(
             def forward(label: str, done: int, total: int, index: int = index) -> None:
                 report(f"{label} at flux {index + 1} of {len(points)}", done, total)
 
-            digest = hashlib.sha256(f"{master} {flux}".encode()).digest()
             finished[str(flux)] = simulate(
-                spectrum, flux, seed=int.from_bytes(digest[:6]), progress=forward, **options
+                spectrum, flux, seed=derived_seed(master, flux), progress=forward, **options
             )
             if path is not None:
                 save(path)

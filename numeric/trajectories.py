@@ -79,7 +79,7 @@ class Batch:
 def run_batches(plan: Plan, seed: int, indices: range, stop: Event | None = None) -> Array:
     """For each batch and trajectory: its scaled mean-square error, slips and unresolved steps."""
     stop = stop or Event()
-    return np.array([_score(Batch(plan, seed, index), stop) for index in indices])
+    return np.array([score(Batch(plan, seed, index), stop) for index in indices])
 
 
 def adjoint(loop: Loop, currents: Array, readouts: Array) -> Array:
@@ -103,7 +103,8 @@ def smoothing_correction(loop: Loop, currents: Array, lag: float, count: int) ->
     return correction
 
 
-def _score(batch: Batch, stop: Event) -> Array:
+def score(batch: Batch, stop: Event) -> Array:
+    """Run a batch to its end, or until ``stop`` is set. The rows are those of `run_batches`."""
     plan, ahead = batch.plan, batch.plan.ahead
     # Only a chunk and the steps ahead of it are held, so that memory is bounded.
     chunk = int(np.clip(8 * ahead, 1024, MAX_AHEAD))

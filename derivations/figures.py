@@ -1,0 +1,60 @@
+"""The paper's Figs. 2 and 3, one trajectory, and error against lag, as files."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from ..numeric.ensemble import Progress
+from ..numeric.simulation import read_rel_error, read_seed
+from ..symbolic.errors import refuse
+from ..symbolic.files import PathLike, as_path, reserve, write_files
+from ..symbolic.inputs import Number
+from . import drawing, figure_data
+from .figure_data import Runs, Table
+
+_FIGURES = {
+    "figure2": (figure_data.prefactor_table, drawing.draw_prefactors),
+    "figure3": (figure_data.nonlinear_table, drawing.draw_nonlinear),
+    "trajectory": (figure_data.trajectory_table, drawing.draw_trajectory),
+    "lag": (figure_data.lag_table, drawing.draw_lag),
+}
+_CHECKPOINTS = ".phasetrack-unfinished"
+_FINEST = 1e-4  # days of work
+
+FILE_NAMES = tuple(f"{name}.{kind}" for name in _FIGURES for kind in ("pdf", "png", "csv"))
+
+
+def write_figures(
+    folder: PathLike, *, rel_error: Number, seed: int, force: bool, progress: Progress
+) -> list[Path]:
+    """Write each figure as PDF and PNG, and its data as CSV. An interrupted call resumes."""
+    target = as_path("the folder", folder)
+    runs = Runs(read_rel_error(rel_error), read_seed(seed), progress, target / _CHECKPOINTS)
+    if runs.rel_error < _FINEST:
+        raise refuse("rel_error", rel_error, f"at least {_FINEST:g} for the figures")
+    reserve(target, FILE_NAMES, force=force)
+    reserve(target / _CHECKPOINTS, [])
+    write_files(target, figure_files(figure_tables(runs)), force=force)
+    with suppress(OSError):
+        for checkpoint in (target / _CHECKPOINTS).glob("[0-9a-f]" * 12 + ".json"):
+            checkpoint.unlink()
+        (target / _CHECKPOINTS).rmdir()
+    return [target / name for name in FILE_NAMES]
+
+
+def figure_tables(runs: Runs) -> dict[str, Table]:
+    """The data of each figure, by its name."""
+    return {name: gather(runs) for name, (gather, _) in _FIGURES.items()}
+
+
+def figure_files(tables: Mapping[str, Table]) -> dict[str, bytes]:
+    """The contents of `FILE_NAMES`."""
+    files = {}
+    for name, (_, draw) in _FIGURES.items():
+        files |= {
+            f"{name}.{kind}": drawing.render(draw, tables[name], kind) for kind in ("pdf", "png")
+        }
+        files[f"{name}.csv"] = tables[name].csv()
+    return files
