@@ -40,36 +40,39 @@ def statsmodels_smoother(signal):
     return noise * peer.smooth(smoother_output=SMOOTHER_STATE).smoothed_state[1]
 
 
-def measure(work):
-    """The result, the time in seconds, and the peak memory in MB."""
+def ours(p, count):
+    """The call to time, and the signal for the peer."""
+    current, theta, signal = record(p, count)
+    return partial(estimate_phase, current, theta, DT, spectrum(p), FLUX), signal
+
+
+def bytes_per_sample(work, count):
     tracemalloc.start()
-    result = work()
+    work()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return result, best_time(work, 2), round(peak / 1e6)
+    return round(peak / count)
 
 
 def beside_statsmodels():
     for count in (10**5, 10**6, 3 * 10**6):
-        current, theta, signal = record(4, count)
-        ours, fast, small = measure(partial(estimate_phase, current, theta, DT, spectrum(4), FLUX))
-        theirs, slow, large = measure(partial(statsmodels_smoother, signal))
-        gap = np.std((ours.smoothed - theirs)[ours.settled]) / math.sqrt(ours.smoother_mse)
-        times = f"{fast:.3f}", f"{slow:.2f}", f"{slow / fast:.0f}"
-        yield f"{count:,}", *times, small, large, f"{gap:.0e}"
+        work, signal = ours(4, count)
+        result, theirs = work(), statsmodels_smoother(signal)
+        gap = np.std((result.smoothed - theirs)[result.settled]) / math.sqrt(result.smoother_mse)
+        fast, slow = best_time(work), best_time(partial(statsmodels_smoother, signal))
+        yield f"{count:,}", f"{fast:.3f}", f"{slow:.2f}", f"{slow / fast:.0f}", f"{gap:.0e}"
 
 
 def long_records():
     for p, count in ((4, 10**6), (4, 10**7), (3, 10**7), (7.5, 10**7)):
-        current, theta, _ = record(p, count)
-        work = partial(estimate_phase, current, theta, DT, spectrum(p), FLUX)
-        _, seconds, peak = measure(work)
-        yield p, f"{count:,}", f"{seconds:.2f}", peak
+        work, _ = ours(p, count)
+        yield "phasetrack", p, f"{count:,}", f"{best_time(work):.2f}", bytes_per_sample(work, count)
+    work = partial(statsmodels_smoother, record(4, 10**5)[2])
+    yield "statsmodels", 4, "100,000", f"{best_time(work):.2f}", bytes_per_sample(work, 10**5)
 
 
 if __name__ == "__main__":
-    estimate_phase(*record(4, 1000)[:2], DT, spectrum(4), FLUX)  # load the compiled loop
     print("Filter and smoother for p = 4. Our time includes checking, unwrapping and the design.")
-    columns = "phasetrack (s)", "statsmodels (s)", "Ratio", "phasetrack (MB)", "statsmodels (MB)"
-    print_table(("Samples", *columns, "Difference / rms error"), beside_statsmodels())
-    print_table(("p", "Samples", "Time (s)", "Peak memory beyond the input (MB)"), long_records())
+    columns = "phasetrack (s)", "statsmodels (s)", "Ratio", "Difference / rms error"
+    print_table(("Samples", *columns), beside_statsmodels())
+    print_table(("", "p", "Samples", "Time (s)", "Peak bytes per sample"), long_records())

@@ -16,6 +16,7 @@ from ..symbolic.errors import InputError, refuse, show
 from ..symbolic.inputs import Number
 from ..symbolic.spectra import Spectrum
 from .channel import Channel, build_channel
+from .compiled import compiled
 from .density import Floats
 from .measured import MeasuredSpectrum, numeric_spectrum
 from .quadrature import LINEAR_LIMIT
@@ -29,6 +30,7 @@ MAX_SAMPLES = 10**9
 
 _TOLERANCE = 1e-4  # of the filter; the smoother's excess is several times larger
 _MAX_ORDER = 30
+_POOR = 1.05  # a ratio of error to limit that deserves a caution
 _MAX_OVERSAMPLING = 1e9
 _MAX_PHASE = 1e15  # here neighbouring floats are a tenth of a radian apart
 _MAX_CURRENT = 1e100
@@ -133,18 +135,12 @@ def estimate_phase(
     filtered = np.add(signal, innovations, out=innovations)
     smoothed = np.add(signal, correction, out=signal)
 
+    some = slice(start, stop, 1 + len(theta) // 100_000)
+    cautions += _shortfalls(channel, filter_mse, smoother_mse, smoothed[some] - theta[some])
     if start == stop:
         cautions.append(
             f"The record is too short to settle: that takes over {head.length + tail} samples."
         )
-    else:
-        some = slice(start, stop, 1 + len(theta) // 100_000)
-        lag = np.mean((smoothed[some] - theta[some]) ** 2) + smoother_mse
-        if lag > LINEAR_LIMIT:
-            cautions.append(
-                f"The oscillator is about {math.sqrt(lag):.2g} rad rms from the phase, too far for "
-                "the linearisation to hold: the errors are larger than predicted."
-            )
     for caution in cautions:
         warnings.warn(caution, stacklevel=2)
     return PhaseEstimate(filtered, smoothed, filter_mse, smoother_mse, start, stop, tuple(cautions))
@@ -189,20 +185,25 @@ def _check_interval(dt: float, given: Number, channel: Channel) -> None:
         )
 
 
+@compiled
+def _unwrap(theta: Floats, keep_frequency: bool, out: Floats) -> None:
+    """Add the whole turns that make each step smallest, or else closest to the step before."""
+    turns, added = 0.0, 0.0
+    out[0], last = theta[0], 0.0
+    for k in range(1, len(theta)):
+        step = (theta[k] - theta[k - 1]) / math.tau
+        added = added - np.rint(step - last) if keep_frequency else -np.rint(step)
+        turns, last = turns + added, step
+        out[k] = theta[k] + math.tau * turns
+
+
 def _unwrapped(theta: Floats, integrators: int, head: int) -> Floats:
-    """Take out the whole turns between samples."""
-    steps = np.diff(theta, prepend=theta[0])
-    steps /= math.tau
-    turns = np.rint(steps)
-    if integrators > 1:  # the frequency wanders too, and may pass half a turn to a sample
-        steps -= turns
-        jumps = np.diff(steps[1:])
-        turns[2:] += np.cumsum(np.rint(jumps, out=jumps), out=jumps)
-    np.cumsum(turns, out=turns)
+    out = np.empty(len(theta))
+    # With two integrators the frequency wanders too, and may pass half a turn to a sample.
+    _unwrap(theta, integrators > 1, out)
     if not integrators:  # a stationary phase lies around zero, whichever turn it was stored in
-        turns += np.rint(np.mean(theta[:head] / math.tau - turns[:head]))
-    turns *= -math.tau
-    return np.add(theta, turns, out=turns)
+        out -= math.tau * np.rint(out[:head].mean() / math.tau)
+    return out
 
 
 def _misfits(innovations: Floats, variance: float, block: int) -> list[str]:
@@ -229,3 +230,20 @@ def _misfits(innovations: Floats, variance: float, block: int) -> list[str]:
             "leaves out."
         ]
     return []
+
+
+def _shortfalls(channel: Channel, filtered: float, smoothed: float, gaps: Floats) -> list[str]:
+    """Cautions on an estimator far from the limit, and on an oscillator far from the estimate."""
+    cautions = []
+    ratio = max(filtered / channel.filter_limit, smoothed / channel.smoother_limit)
+    if ratio > _POOR:
+        cautions.append(
+            f"The predicted errors are up to {ratio:.3g} times the limits for this spectrum: its "
+            "features are too sharp to fit, or its measured band starts too near the loop's."
+        )
+    if len(gaps) and (square := np.mean(gaps**2) + smoothed) > LINEAR_LIMIT:
+        cautions.append(
+            f"The oscillator is about {math.sqrt(square):.2g} rad rms from the phase, too far for "
+            "the linearisation to hold: the errors are larger than predicted."
+        )
+    return cautions

@@ -39,7 +39,7 @@ def cascade(zeros: Complexes, poles: Complexes, state: Complexes, x: Floats, out
         for i in range(len(poles)):
             before, own = state[i], state[i + 1]
             state[i] = value
-            value = own + ((value - before) + (poles[i] * own - zeros[i] * before))
+            value = (own + (value - before - zeros[i] * before)) + poles[i] * own
         state[len(poles)] = value
         out[k] = value.real
 

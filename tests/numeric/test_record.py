@@ -301,6 +301,22 @@ def test_a_record_that_disagrees_with_the_model_gets_a_caution(scale, roughness,
     assert len(result.cautions) == 1
 
 
+def test_an_estimator_far_from_the_limit_gets_a_caution():
+    spectrum = MeasuredSpectrum([1, 2], [1e-4, 1e-4])
+    record = detect(np.random.default_rng(15), np.zeros(2000), 0.01)
+    with pytest.warns(UserWarning, match="times the limits"):
+        estimate_phase(*record, 0.01, spectrum, FLUX)
+
+
+@pytest.mark.parametrize(("p", "dt", "count"), [(6, 0.1, 100_000), (8, 0.15, 50_000)])
+def test_steep_spectra_whose_phase_runs_to_millions_of_radians(p, dt, count):
+    rng = np.random.default_rng(16)
+    phase = chain_phase(rng, p // 2, dt, count)
+    assert abs(phase).max() > 1e6
+    result = estimate_phase(*detect(rng, phase, dt), dt, unit_law(p), FLUX)
+    assert_errors_as_predicted(result, phase, 0.03)
+
+
 GOOD = {
     "photocurrent": np.ones(50),
     "oscillator_phase": np.zeros(50),
