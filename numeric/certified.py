@@ -56,7 +56,7 @@ def certified_errors(expr: sp.Expr, flux: sp.Expr, digits: int) -> tuple[sp.Expr
                     raise ComputationError(
                         f"cannot prove that the bound converges at {end} frequencies"
                     )
-                total += integrand.over(*sorted((edge, 2 * edge)), total)
+                total += integrand.over(min(edge, 2 * edge), max(edge, 2 * edge), total)
                 edge *= 2
             total += acb(arb(0, rest), arb(0, rest))
         if total.is_zero():
@@ -77,7 +77,7 @@ def _validate(tree: Term, bits: int) -> None:
         if tail.sign < 0 and tail.low > 0:
             raise negative(f"at {name} frequencies")
         ends.append(edge)
-    require_nonnegative(tree, *ends, bits=bits)
+    require_nonnegative(tree, ends[0], ends[1], bits)
     if tail.sign > 0 and tail.low > 0 and tail.slow >= -1:
         raise diverges()
 

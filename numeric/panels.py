@@ -82,7 +82,7 @@ class Panels:
         k = np.arange(self.order)
         moments = 2 * 1j**k * spherical_jn(k, self.halves[:, None] * time)
         carrier = self.halves * np.exp(1j * self.centres * time)
-        return np.asarray(carrier[:, None] * (moments @ self._analysis)).ravel()
+        return np.asarray(carrier[:, None] * (moments @ self._analysis), dtype=complex).ravel()
 
     def split(self, chosen: NDArray[np.bool_]) -> Panels:
         """The same panels with the chosen ones halved."""

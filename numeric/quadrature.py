@@ -12,7 +12,7 @@ from flint import arb
 from numpy.polynomial.legendre import leggauss
 
 from ..symbolic import inputs
-from ..symbolic.balls import decimal_text, rounded, to_digits, working_precision
+from ..symbolic.balls import decimal_text, rounded, working_precision
 from ..symbolic.detection import detected_flux
 from ..symbolic.display import html_table
 from ..symbolic.errors import ComputationError, refuse
@@ -160,18 +160,16 @@ def _measured_integrals(spectrum: MeasuredSpectrum, log_gain: float) -> tuple[fl
 def _band_cautions(spectrum: MeasuredSpectrum, flux: sp.Expr, bound: sp.Expr) -> list[str]:
     log_gain = log_of(4 * flux)
     first, last = np.log(spectrum.density[[0, -1]]) + log_gain
-    at_flux = f"At a flux of {decimal_text(to_digits(flux, 3))}/s"
     cautions = []
     if spectrum.tail is None and last > 0:
         cautions.append(
-            f"{at_flux} the measured band ends {10 * last / math.log(10):.1f} dB above the "
-            "shot-noise floor, so the true errors are larger. Measure further out, or extend the "
-            "tail as a power law with --tail (tail=)."
+            "The measured band ends above the shot-noise floor, so the true errors are larger. "
+            "Measure further out, or extend the tail as a power law with --tail (tail=)."
         )
     below = math.log(spectrum.omega[0] / math.pi) - log_gain - np.logaddexp(0, -first)
     if below > float(sp.log(bound / 100)):
         cautions.append(
-            f"{at_flux} the noise below the measured band would add more than 1% to the bound, "
+            "The noise below the measured band would add more than 1% to the bound, "
             "if it stayed at its first level."
         )
     return cautions

@@ -126,7 +126,7 @@ def _power(base: Envelope, term: Term) -> Envelope:
 def _exp(x: Envelope) -> Envelope:
     # |x| lies between least + rate·t and most.
     least = x.low.min(arb(2) ** 40).lower() if x.slow >= 0 else _ZERO
-    rate = max(float(least) * float(min(x.slow, 1)), float(x.ramp.min(2**40))) * 0.999
+    rate = max(float(least) * float(min(x.slow, Fraction(1))), float(x.ramp.min(2**40))) * 0.999
     most = _up(x.high.exp()) if x.fast <= 0 else _INFINITE
     if x.sign == 1:
         return Envelope(1, _down(least.exp()), most, Fraction(rate))

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Literal
 
 import sympy as sp
@@ -25,12 +26,13 @@ Operation = Literal[
     "constant", "omega", "sum", "product", "power", "exp", "log", "sin", "tanh", "choose"
 ]
 
+_held_exp, _held_tanh = partial(sp.exp, evaluate=False), partial(sp.tanh, evaluate=False)
 _REWRITTEN: dict[Any, Any] = {
-    sp.coth: lambda x: 1 / sp.tanh(x),
-    sp.cosh: lambda x: (sp.exp(x) + sp.exp(-x)) / 2,
-    sp.sinh: lambda x: sp.tanh(x) * (sp.exp(x) + sp.exp(-x)) / 2,
-    sp.sech: lambda x: 2 / (sp.exp(x) + sp.exp(-x)),
-    sp.sinc: lambda x: sp.sin(x) / x,
+    sp.coth: lambda x: 1 / _held_tanh(x),
+    sp.cosh: lambda x: (_held_exp(x) + _held_exp(-x)) / 2,
+    sp.sinh: lambda x: _held_tanh(x) * sp.cosh(x, evaluate=False),
+    sp.sech: lambda x: 1 / sp.cosh(x, evaluate=False),
+    sp.sinc: lambda x: sp.sin(x, evaluate=False) / x,
 }
 
 
@@ -58,12 +60,12 @@ class Term:
 
 def compile_formula(expr: sp.Expr) -> Term:
     """The tree of a formula in ω, with its constants at FLINT's working precision."""
-    for function, rewritten in _REWRITTEN.items():
-        expr = expr.replace(function, rewritten)
     return _term(expr)
 
 
 def _term(expr: sp.Expr) -> Term:
+    if expr.func in _REWRITTEN:
+        return _term(_REWRITTEN[expr.func](*expr.args))
     if not expr.has(OMEGA):
         ball = enclose(expr)
         if not ball.is_finite() or not ball.imag.contains(0):
@@ -83,11 +85,11 @@ def _term(expr: sp.Expr) -> Term:
     if expr.is_Mul:
         return _product([_term(part) for part in parts])
     if expr.is_Pow and expr.exp.has(OMEGA):
-        return _exp(_product([_term(expr.exp), _term(sp.log(expr.base, evaluate=False))]))
+        return _exponential(expr.exp, sp.log(expr.base, evaluate=False))
     if expr.is_Pow:
         return _power(_term(expr.base), expr.exp)
     if expr.func is sp.exp:
-        return _exp(_term(parts[0]))
+        return _exponential(parts[0], sp.S.One)
     if expr.func is sp.log:
         return Term("log", (_term(parts[0]),))
     if expr.func is sp.tanh:
@@ -123,7 +125,21 @@ _OMEGA = Term("omega", ball=arb(1), exponent=sp.S.One, nonnegative=True)
 
 
 def _product(parts: list[Term]) -> Term:
-    return Term("product", tuple(parts), nonnegative=all(part.nonnegative for part in parts))
+    flat = (x for part in parts for x in (part.parts if part.operation == "product" else [part]))
+    return Term("product", tuple(flat), nonnegative=all(part.nonnegative for part in parts))
+
+
+def _exponential(x: sp.Expr, scale: sp.Expr) -> Term:
+    """exp(scale·x), in which a multiple of a logarithm becomes a power, as in a level in dB."""
+    powers, rest = [], []
+    for part in sp.Add.make_args(x):
+        slope, shape = part.as_independent(OMEGA, as_Add=False)
+        if shape.func is sp.log and scale.is_number:
+            powers.append(_power(_term(shape.args[0]), slope * scale))
+        else:
+            rest.append(part)
+    growth = _exp(_product([_term(scale), _term(sp.Add(*rest))]))
+    return _product([growth, *powers]) if powers else growth
 
 
 def _tanh(argument: Term) -> Term:
@@ -137,13 +153,13 @@ def _without_growth(total: sp.Expr) -> Term | None:
         if exponential.func is not sp.exp or not exponential.has(OMEGA):
             continue
         x = exponential.exp
-        grows = x.as_independent(OMEGA, as_Add=True)[1].is_positive
+        grows = _term(x.as_independent(OMEGA, as_Add=True)[1]).nonnegative
         if grows and total.atoms(sp.exp) <= {exponential, 1 / exponential}:
             rest = sp.Add(*(sp.powsimp(other / exponential) for other in total.args))
             if not rest.has(exponential):
                 return _product([_term(exponential), _term(rest)])
-        if x.is_negative and total - part == -factor:
-            half = sp.tanh(-x / 2)  # 1 − e^x = 2 tanh(−x/2) / (1 + tanh(−x/2))
+        if total - part == -factor and _term(-x).nonnegative:
+            half = _held_tanh(-x / 2)  # 1 − e^x = 2 tanh(−x/2) / (1 + tanh(−x/2))
             return _term(-2 * factor * half / (1 + half))
     return None
 
@@ -160,9 +176,10 @@ def _power(base: Term, exponent: sp.Expr) -> Term:
         return replace(base, ball=enclose(exponent).real, exponent=exponent)
     if base.operation == "exp":
         return _exp(_product([_term(exponent), base.parts[0]]))
-    if base.operation == "product" and base.parts[0].operation == "exp" and base.parts[1:]:
-        first, *rest = base.parts
-        return _product([_power(first, exponent), _power(_product(rest), exponent)])
+    if base.operation == "product" and any(part.operation == "exp" for part in base.parts):
+        rest = [_constant(arb(1)), *(part for part in base.parts if part.operation != "exp")]
+        outside = [part for part in base.parts if part.operation == "exp"]
+        return _product([_power(part, exponent) for part in (*outside, _product(rest))])
     nonnegative = base.nonnegative or bool(exponent.is_even)
     return Term("power", (base,), enclose(exponent).real, exponent, nonnegative)
 

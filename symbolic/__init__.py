@@ -6,6 +6,7 @@ from .errors import ComputationError, InputError
 from .prefactors import filter_prefactor, qcrb_prefactor, smoother_prefactor
 from .riccati import solve_riccati
 from .spectra import OrnsteinUhlenbeck, PowerLaw, Spectrum
+from .statespace import state_space
 from .von_mises import von_mises_mse
 from .wiener import filter_mse, qcrb, smoother_mse
 from .zero import decide_zero
@@ -28,5 +29,6 @@ __all__ = [
     "smoother_mse",
     "smoother_prefactor",
     "solve_riccati",
+    "state_space",
     "von_mises_mse",
 ]

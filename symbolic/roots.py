@@ -103,7 +103,13 @@ class RootSum(sp.RootSum):  # type: ignore[misc]
         exact = {x: sp.Rational(x) for x in self.atoms(sp.Float)}
         polynomial = sp.Poly(self.expr.xreplace(exact), self.poly.gen)
         (x,), term = self.fun.variables, self.fun.expr.xreplace(exact)
-        return sum(k * _at_root(term, x, z) for z, k in ball_roots(polynomial))
+        roots = ball_roots(polynomial)
+        if any(k > 1 for _, k in roots) and sp.denom(term).has(x):
+            raise ComputationError(
+                "two poles coincide for these values, where the general formula is 0/0; "
+                "put the numbers into the spectrum first"
+            )
+        return sum(k * _at_root(term, x, z) for z, k in roots)
 
 
 class FactorCoefficient(sp.Function):  # type: ignore[misc]

@@ -39,7 +39,7 @@ class Spectrum:
             raise refuse("expr", expr, f"a formula with no symbol named omega other than {omega}")
         exact = {x: inputs.real("a number in expr", x) for x in expr.atoms(sp.Float)}
         try:
-            formula = expr.xreplace({omega: OMEGA, **exact})
+            formula = expr.xreplace(exact if omega == OMEGA else {omega: OMEGA, **exact})
         except (TypeError, ValueError):
             raise refuse("expr", expr, f"a formula for every {omega} > 0") from None
         if formula.has(sp.I):  # such as the squared modulus of a transfer function

@@ -1,0 +1,176 @@
+"""The units in which phase noise is published, and their one conversion to ours.
+
+An analyser's L(f) in dBc/Hz is S(2πf) = 10^(L/10). A one-sided density of phase, in rad²/Hz, is
+2S, and one of frequency, in Hz²/Hz, is 2f²S.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..symbolic.errors import refuse
+from .density import Floats
+
+DENSITIES = "dBc/Hz, rad^2/Hz, rad/sqrt(Hz), Hz^2/Hz or Hz/sqrt(Hz)"
+FREQUENCIES = "Hz, kHz, MHz, GHz or rad/s"
+
+_PREFIXES = {"": 1, "n": 1e-9, "μ": 1e-6, "u": 1e-6, "m": 1e-3, "k": 1e3, "M": 1e6, "G": 1e9}
+# A unit stands alone: it is neither the end of a word, nor scaled as in "1e-6 rad^2/Hz".
+_START = r"(?<![^\W_])(?<![/√?\ufffd])"
+_SCALED = re.compile(r"(?<![\w.])(?:[\d.]+e[-+]?\d+|[x×]?10(?:\^?\(?-?\d+\)?)?)[\s*x×]*$", re.I)
+_PER = r"\s*(?:/|_per_|\sper\s|_)\s*"
+_PER_HZ = rf"(?:{_PER}hz|[\s*·]+hz\^?\(?-1\)?)"
+_PER_ROOT_HZ = (
+    rf"(?:{_PER}(?:(?:√|sqrt|root|rt)[\s_]*\(?hz\)?|hz\^?\(?(?:0?\.5|1/2)\)?)"
+    r"|[\s*·]+hz\^?\(?-(?:0?\.5|1/2)\)?)"
+)
+_DENSITY = re.compile(
+    rf"{_START}(?:(?P<carrier>dbc{_PER_HZ})|(?P<db>db[\s_(]*(?:re\.?\s*1?\s*)?)?"
+    r"(?P<prefix>(?-i:[nμumkMG]?))[ _]??"
+    rf"(?P<base>rad|hz)(?:\^?2{_PER_HZ}|(?P<root>{_PER_ROOT_HZ})))"
+    r"(?![^\W_]|[\^/])",
+    re.I,
+)
+_FREQUENCY = re.compile(
+    r"(?<![^\W_])(?:(?P<prefix>[kmg]?)[ _]??(?P<hertz>hz|hertz)"
+    rf"|rad{_PER}s(?:ec)?|rad[\s*·]+s\^?-1)"
+    r"(?![^\W_]|[\^/])",
+    re.I,
+)
+_TWO_SIDED = re.compile(r"(?:two|2|double)[\s_-]*sided", re.I)
+
+
+@dataclass(frozen=True)
+class FrequencyUnit:
+    """A unit of frequency, which is ``radians`` rad/s."""
+
+    name: str
+    radians: float
+
+
+@dataclass(frozen=True)
+class DensityUnit:
+    """A unit of noise, by its ``base``: "dBc", "rad" or "Hz"."""
+
+    base: str
+    prefix: str = ""
+    root: bool = False
+    decibels: bool = False
+    two_sided: bool = False
+
+    @property
+    def name(self) -> str:
+        """The unit as it is typed."""
+        if self.base == "dBc":
+            return "dBc/Hz"
+        linear = self.prefix + self.base + ("/sqrt(Hz)" if self.root else "^2/Hz")
+        return f"dB {linear}" if self.decibels else linear
+
+    @property
+    def convention(self) -> str:
+        """What a level x in this unit is taken to mean."""
+        if self.base == "dBc":
+            return "single-sideband phase noise L(f) in dBc/Hz, so S(2πf) = 10^(L/10)"
+        size = "10^(x/10)" if self.decibels else "x²" if self.root else "x"
+        if self.prefix:
+            size = f"{_PREFIXES[self.prefix] ** 2:g} {size}"
+        if self.base == "rad":
+            under = "" if self.two_sided else "/2"
+        else:
+            under = "/f²" if self.two_sided else "/(2f²)"
+        kind = "phase" if self.base == "rad" else "frequency"
+        sides = "two" if self.two_sided else "one"
+        return (
+            f"a {sides}-sided density x of {kind} noise in {self.name}, so S(2πf) = {size}{under}"
+        )
+
+    def density(self, levels: Floats, omega: Floats) -> Floats:
+        """S at the angular frequencies ``omega``. It is NaN where a linear level is negative."""
+        with np.errstate(all="ignore"):
+            if self.decibels:
+                power = 10 ** (levels / 10)
+            else:
+                power = np.where(levels < 0, np.nan, levels**2 if self.root else levels)
+            if self.base == "dBc":
+                return power
+            power = power * _PREFIXES[self.prefix] ** 2 / (1 if self.two_sided else 2)
+            return power if self.base == "rad" else power / (omega / (2 * math.pi)) ** 2
+
+
+def density_units(text: str, context: str = "") -> set[DensityUnit]:
+    """The units of noise that ``text`` names. ``context`` may say that they are two-sided.
+
+    >>> [unit.name for unit in density_units("ASD (µrad/√Hz)")]
+    ['μrad/sqrt(Hz)']
+    """
+    text = _plain(text)
+    own = re.search("sided", text, re.I)
+    two_sided = bool(_TWO_SIDED.search(text if own else context))
+    found = set()
+    for match in _DENSITY.finditer(text):
+        if _SCALED.search(text[: match.start()][-40:]):
+            continue
+        if match["carrier"]:
+            found.add(DensityUnit("dBc", decibels=True))
+        else:
+            base = "rad" if match["base"].lower() == "rad" else "Hz"
+            # "dB" may also stand apart, as in "PSD in rad^2/Hz (dB)".
+            decibels = bool(match["db"] or re.search(r"\bdb\b", text, re.I))
+            found.add(DensityUnit(base, match["prefix"], bool(match["root"]), decibels, two_sided))
+    return set() if re.search(r"(?<![a-z])(?:log(?:10)?|ln)\s*[(\[]", text, re.I) else found
+
+
+def frequency_units(text: str) -> set[FrequencyUnit]:
+    """The units of frequency that ``text`` names, other than in a quantity such as "100 MHz".
+
+    >>> [unit.name for unit in frequency_units("offset [kHz] from 100 MHz; L [dBc/Hz]")]
+    ['kHz']
+    """
+    text = _DENSITY.sub(" ", _plain(text))
+    found = set()
+    for match in _FREQUENCY.finditer(text):
+        before, prefix = text[: match.start()][-40:], match["prefix"]
+        if re.search(
+            r"\d\)?[\s*]*$|(?:√|sqrt\(?|\^\S*/|\S\S\S\S?_per_)\s*$|log|db\S*/$", before, re.I
+        ):
+            continue
+        if prefix is None:
+            found.add(FrequencyUnit("rad/s", 1))
+        elif prefix != "m" or match["hertz"] == "Hz":  # "mhz" could be either milli or mega
+            prefix = {"K": "k", "g": "G"}.get(prefix, prefix)
+            found.add(FrequencyUnit(prefix + "Hz", 2 * math.pi * _PREFIXES[prefix]))
+    return found
+
+
+def read_units(units: object) -> tuple[FrequencyUnit | None, DensityUnit | None]:
+    """Read the argument ``units``: a unit of noise, one of frequency, or both with a comma."""
+    if units is None:
+        return None, None
+    allowed = f'like "dBc/Hz" or "kHz, dBc/Hz", with noise in {DENSITIES}, over {FREQUENCIES}'
+    parts = units.split(",") if isinstance(units, str) else units
+    if not isinstance(parts, list | tuple) or len(parts) not in (1, 2):
+        raise refuse("units", units, allowed)
+    frequency, density = None, None
+    for part in parts:
+        if not isinstance(part, str):
+            raise refuse("units", units, allowed)
+        bare = re.sub(r"(?:one|two|single|double)[\s-]*sided", "", _plain(part), flags=re.I).strip()
+        if density is None and _DENSITY.fullmatch(bare):
+            (density,) = density_units(part)
+        elif frequency is None and _FREQUENCY.fullmatch(bare) and frequency_units(bare):
+            (frequency,) = frequency_units(bare)
+        else:
+            raise refuse("units", units, allowed)
+    return frequency, density
+
+
+def _plain(text: str) -> str:
+    """Superscripts, TeX braces and the several minus and micro signs, in one spelling."""
+    text = unicodedata.normalize("NFKC", text[:2000].replace("½", "^1/2"))
+    text = text.translate({0x2212: "-", 0x2044: "/", 0x2215: "/", **dict.fromkeys(b"${}\\")})
+    return text.replace("**", "^")
