@@ -1,0 +1,129 @@
+"""The options that name a spectrum, a flux and a detector. Several commands take them."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Annotated
+
+import sympy as sp
+import typer
+
+from ..symbolic import InputError, PowerLaw, Spectrum, inputs
+from ..symbolic.balls import decimal_text, to_digits
+from ..symbolic.errors import refuse
+from ..symbolic.formula import parse_spectrum
+
+if TYPE_CHECKING:
+    from ..numeric.measured import MeasuredSpectrum
+
+MAX_FLUXES = 200
+
+
+def _text(name: str, metavar: str, text: str) -> typer.models.OptionInfo:
+    option: typer.models.OptionInfo = typer.Option(name, metavar=metavar, help=text)
+    return option
+
+
+FluxOption = Annotated[
+    str | None,
+    _text(
+        "--flux",
+        "N",
+        "Photons per second: a number, a list such as 1e6,1e9, or a range: 1e6..1e12 has a point "
+        "in each decade, and 1e6..1e12:25 has 25 points.",
+    ),
+]
+KappaOption = Annotated[str | None, _text("--kappa", "K", "The power law's kappa, in 1/s.")]
+FormulaOption = Annotated[
+    str | None,
+    _text("--spectrum", "EXPR", 'The two-sided S as a formula in w (rad/s): "1e4/(w^2+25)".'),
+]
+FileOption = Annotated[str | None, _text("--file", "F", "A table of measured noise.")]
+UnitsOption = Annotated[
+    str | None,
+    _text("--units", "UNITS", 'The file\'s units, if its header lacks them: "kHz, dBc/Hz".'),
+]
+TraceOption = Annotated[
+    str | None, _text("--trace", "T", "Which of the file's traces: a number or part of a heading.")
+]
+TailOption = Annotated[
+    str | None,
+    _text("--tail", "P|fit", "Extend the file's band as f^-P; 'fit' takes P from its last decade."),
+]
+DecimalOption = Annotated[
+    str | None, _text("--decimal", "MARK", "The file's decimal mark, if it is in doubt: . or ,")
+]
+EfficiencyOption = Annotated[
+    str | None, _text("--efficiency", "ETA", "The detector's efficiency, up to 1 (the default).")
+]
+HeterodyneOption = Annotated[
+    bool, typer.Option("--heterodyne", help="Heterodyne instead of adaptive homodyne detection.")
+]
+LagOption = Annotated[
+    str | None, _text("--lag", "T", "Also give the error of a smoother that waits T seconds.")
+]
+
+
+def chosen_spectrum(
+    *,
+    p: str | None,
+    kappa: str | None,
+    formula: str | None,
+    file: str | None,
+    units: str | None = None,
+    trace: str | None = None,
+    tail: str | None = None,
+    decimal: str | None = None,
+) -> Spectrum | MeasuredSpectrum:
+    """The one spectrum that the options describe."""
+    ways = (p is not None or kappa is not None, formula is not None, file is not None)
+    if sum(ways) != 1:
+        raise InputError("give exactly one spectrum: --p with --kappa, or --spectrum, or --file")
+    if file is not None:
+        from ..numeric.spectrum_file import read_spectrum
+
+        return read_spectrum(file, units=units, trace=trace, tail=tail, decimal=decimal)
+    for name, value in {"units": units, "trace": trace, "tail": tail, "decimal": decimal}.items():
+        if value is not None:
+            raise InputError(f"--{name} applies only to a spectrum from --file")
+    if formula is not None:
+        return parse_spectrum(formula)
+    if p is None or kappa is None:
+        raise InputError("a power law needs both --p and --kappa")
+    return PowerLaw(p, kappa)
+
+
+def read_fluxes(text: str | None) -> list[sp.Expr]:
+    """The fluxes of --flux. Those inside a range are evenly spaced in ln N, to six digits.
+
+    >>> read_fluxes("1e2..1e4"), read_fluxes("5,1..100:3")
+    ([100, 1000, 10000], [5, 1, 10, 100])
+    """
+    if text is None:
+        raise InputError("give the photon flux with --flux")
+    fluxes: list[sp.Expr] = []
+    for item in text.split(","):
+        fluxes += _flux_range(item) if ".." in item else [inputs.positive("--flux", item)]
+        if len(fluxes) > MAX_FLUXES:
+            raise refuse("--flux", text, f"at most {MAX_FLUXES} fluxes")
+    return fluxes
+
+
+def _flux_range(item: str) -> list[sp.Expr]:
+    ends, colon, points = item.partition(":")
+    if "..." in ends or ".." not in ends:
+        raise refuse("--flux", item, "a range with two dots, such as 1e6..1e12")
+    low, high = (inputs.positive("each end of --flux", end) for end in ends.split("..", 1))
+    if high <= low:
+        raise refuse("--flux", item, "a range that rises, such as 1e6..1e12")
+    ratio = high / low
+    if colon:
+        count = inputs.integer("the number of points in --flux", points, 2, MAX_FLUXES)
+    else:
+        count = max(2, round(math.log10(ratio.p) - math.log10(ratio.q)) + 1)
+    if count > MAX_FLUXES:
+        raise refuse("--flux", item, f"at most {MAX_FLUXES} fluxes")
+    steps = (sp.Pow(ratio, sp.Rational(k, count - 1), evaluate=False) for k in range(1, count - 1))
+    inner = (decimal_text(to_digits(sp.Mul(low, step, evaluate=False), 6)) for step in steps)
+    points_inside = {inputs.positive("--flux", value) for value in inner}
+    return [low, *sorted(point for point in points_inside if low < point < high), high]
