@@ -1,3 +1,6 @@
+# The tests run in parallel already, and threads inside BLAS would only compete with them.
+export OPENBLAS_NUM_THREADS ?= 1
+
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check $(PIP_ARGS)

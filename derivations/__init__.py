@@ -1,1 +1,8 @@
-"""The claims, their verification, and the report and figures made from them."""
+"""The paper's claims, their verification, and the report that is made from them."""
+
+from .claim import Claim
+from .claims import CLAIMS
+from .report import write_report
+from .verification import verify
+
+__all__ = ["CLAIMS", "Claim", "verify", "write_report"]

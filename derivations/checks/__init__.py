@@ -1,1 +1,18 @@
-"""The ways in which a step is decided."""
+"""The methods by which a step is checked."""
+
+from .algebra import Algebra, Induction
+from .digits import Digits
+from .exact import Exact
+from .unchecked import Argued, Definition, Premise
+from .words import MatrixAlgebra
+
+__all__ = [
+    "Algebra",
+    "Argued",
+    "Definition",
+    "Digits",
+    "Exact",
+    "Induction",
+    "MatrixAlgebra",
+    "Premise",
+]

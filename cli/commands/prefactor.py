@@ -1,0 +1,43 @@
+"""``phasetrack prefactor``."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+import sympy as sp
+import typer
+
+from ...symbolic import filter_prefactor, inputs, latex, qcrb_prefactor, smoother_prefactor
+from ...symbolic.balls import decimal_text, to_digits
+from ..output import Format, FormatOption, print_json, print_table
+
+SETTINGS = {"ignore_unknown_options": True}  # so that a negative P is refused as a number
+
+
+def command(
+    p: Annotated[str, typer.Argument(metavar="P", help="Any real number above 1, such as 7/2.")],
+    digits: Annotated[str, typer.Option("--digits", help="Significant digits.")] = "15",
+    format: FormatOption = Format.text,
+) -> None:
+    """Print the prefactors c in MSE = c (4N/kappa)^(-(p-1)/p), exactly and as decimals.
+
+    \b
+    Examples:
+      phasetrack prefactor 4
+      phasetrack prefactor 7/2 --digits 50 --format json
+    """
+    exponent, count = inputs.exponent(p), inputs.digit_count(digits)
+    finders = {"qcrb": qcrb_prefactor, "filter": filter_prefactor, "smoother": smoother_prefactor}
+    exact = {name: find(exponent) for name, find in finders.items()}
+    rounded: dict[str, sp.Expr] = {name: to_digits(x, count) for name, x in exact.items()}
+    if format is Format.latex:
+        for name, value in exact.items():
+            sides = latex.exact(value), latex.decimal(rounded[name])
+            print(rf"c_{name[0].upper()} = {sides[0]} \approx {sides[1]}")
+    elif format is Format.json:
+        values = {
+            n: {"exact": str(x), "decimal": decimal_text(rounded[n])} for n, x in exact.items()
+        }
+        print_json({"p": str(exponent), "digits": count, **values})
+    else:
+        print_table([(name, str(x), decimal_text(rounded[name])) for name, x in exact.items()])

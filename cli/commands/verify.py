@@ -1,0 +1,80 @@
+"""``phasetrack verify``."""
+
+from __future__ import annotations
+
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from ...derivations import verify
+from ...derivations.claim import DEFAULT_P
+from ...derivations.selection import select
+from ...derivations.verification import Verification, describe_claim
+from ...symbolic import InputError
+from ..output import print_json, print_table, progress
+
+
+class Format(StrEnum):
+    text = "text"
+    json = "json"
+    junit = "junit"
+
+
+def command(
+    claims: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[CLAIM]...", help="Ids, topics or equation numbers; default: all."),
+    ] = None,
+    p: Annotated[str, typer.Option("--p", help="The even p for the exact checks.")] = DEFAULT_P,
+    simulate: Annotated[
+        bool, typer.Option("--simulate", help="Add the statistical claims.")
+    ] = False,
+    list_only: Annotated[bool, typer.Option("--list", help="List claims; check none.")] = False,
+    format: Annotated[Format, typer.Option("--format", help="How to print.")] = Format.text,
+) -> None:
+    """Check the paper's claims. The exit status is 0 only if all of them hold.
+
+    \b
+    Examples:
+      phasetrack verify
+      phasetrack verify 42 bisymmetry errata --p 2,4,100
+      phasetrack verify --format junit > phasetrack.xml
+    """
+    if list_only:
+        _list(claims, format)
+        return
+    with progress() as update:
+        verification = verify(claims or None, p=p, simulate=simulate, progress=update)
+    if format is Format.text:
+        _print(verification)
+    else:
+        print(verification.to_json() if format is Format.json else verification.to_junit())
+    raise typer.Exit(0 if verification.passed else 1)
+
+
+def _list(wanted: list[str] | None, format: Format) -> None:
+    claims = select(wanted or None, simulate=True)
+    if format is Format.junit:
+        raise InputError("--list checks nothing, so its --format is text or json, not junit")
+    if format is Format.json:
+        print_json({"claims": list(map(describe_claim, claims))})
+    else:
+        rows = [(c.id, c.topic, c.kind, c.equation, c.title) for c in claims]
+        print_table([("id", "topic", "kind", "equations", "title"), *rows])
+
+
+def _print(verification: Verification) -> None:
+    marks = {"definition": "-", "premise": "-", "erratum": "erratum"}
+    rows = []
+    for verdict in verification:
+        claim = verdict.claim
+        mark = marks.get(claim.kind, "ok") if verdict.passed else "FAILED"
+        equations = f"({claim.equation})" if claim.equations else ""
+        if verdict.counterexample and verdict.passed:
+            rows.append((mark, claim.id, equations, f"as printed, {verdict.counterexample}"))
+            rows.append(("", "", "", f"corrected: {verdict.evidence}"))
+        else:
+            rows.append((mark, claim.id, equations, verdict.evidence))
+    print_table(rows)
+    print(f"\n{verification!r}")

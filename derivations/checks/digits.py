@@ -1,0 +1,132 @@
+"""Numerical checks by quadrature, which share nothing with the symbolic ones but the formula."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from itertools import product
+from typing import Any
+
+import mpmath
+import sympy as sp
+
+from ...symbolic.errors import show
+from ..formula import Relation, expression
+from ..notation import NAMES
+from ..step import Evidence, Method, RefutedError, Run, Step, UndecidedError, Use
+from .cases import Case, Rule, unfold
+from .region import Region, bounds
+
+_GUARD = 8
+_SLOW = (sp.log, sp.Abs, sp.atan)
+_RENAMED = {"Abs": "fabs", "conjugate": "conj"}
+_Value = Callable[[Mapping[sp.Expr, Any]], Any]
+
+
+class Digits(Method):
+    """Evaluate both sides, after rewriting by the steps ``given``, at each choice from ``at``.
+
+    ``at`` lists the values of each symbol, as in ``{"p": "3/2, 4", "N": "5"}``.
+    """
+
+    def __init__(self, *given: Step | Use, at: Mapping[str, str], digits: int = 15) -> None:
+        super().__init__(*given)
+        self.at, self.digits = at, digits
+
+    def check(self, relation: Relation, step: Step, run: Run) -> Evidence:
+        rules = tuple(
+            Rule.of(equation, use.domain, general=use.values is None)
+            for use in self.given
+            for equation in use.equations
+        )
+        choices = {name: text.split(",") for name, text in self.at.items()}
+        for texts in product(*choices.values()):
+            named = dict(zip(choices, map(str.strip, texts), strict=True))
+            point = {NAMES[name].value: expression(text) for name, text in named.items()}
+            sides = sp.Tuple(relation.left, relation.right)
+            region = Region(tuple(bounds(Relation(x, "==", v) for x, v in point.items())))
+            [case] = unfold(Case(sides, region, rules, {}))
+            p = named.pop("p", None)
+            try:
+                compare(Relation(case.expr[0], relation.op, case.expr[1]), self.digits, point)
+            except RefutedError as error:
+                place = ", ".join(f"{name} = {text}" for name, text in named.items())
+                raise RefutedError(error.residual, p, point=place or None) from None
+        where = f" at p = {self.at['p']}" if "p" in self.at else ""
+        return Evidence("digits", f"to {self.digits} digits{where}")
+
+
+def compare(relation: Relation, digits: int, point: Mapping[sp.Expr, sp.Expr]) -> None:
+    """Raise unless a relation holds at ``point`` to ``digits`` significant digits."""
+    context = mpmath.MPContext()
+    context.dps = digits + _GUARD
+    values = {x: _compile(value, context)({}) for x, value in point.items()}
+    left, right = (_compile(side, context)(values) for side in (relation.left, relation.right))
+    if not (context.isfinite(left) and context.isfinite(right)):
+        raise UndecidedError("a side is not finite")
+    is_close = abs(left - right) <= context.mpf(10) ** -digits * max(abs(left), abs(right))
+    if relation.op != "==" and is_close:
+        raise UndecidedError(f"the two sides agree to {digits} digits")
+    is_ordered = relation.op != "==" and (left < right) == (relation.op in ("<", "<="))
+    if not (is_close or is_ordered):
+        raise RefutedError(context.nstr(left - right, 6))
+
+
+def _compile(node: sp.Expr, context: Any) -> _Value:
+    if node.is_Symbol:
+        return lambda values: values[node]
+    if isinstance(node, sp.Integral):
+        return _integral(node, context)
+    if not node.free_symbols and not node.has(sp.Integral):
+        try:
+            number = context.mpmathify(node.evalf(context.dps, strict=not node.has(sp.Float)))
+        except (TypeError, ArithmeticError):
+            raise UndecidedError(f"cannot evaluate {show(node)}") from None
+        return lambda values: number
+    parts = [_compile(part, context) for part in node.args]
+    if node.is_Add or node.is_Mul:
+        combine = context.fsum if node.is_Add else context.fprod
+        return lambda values: combine([part(values) for part in parts])
+    name = "power" if node.is_Pow else type(node).__name__
+    function = getattr(context, _RENAMED.get(name, name), None)
+    if function is None:
+        raise UndecidedError(f"cannot evaluate {show(node)}")
+    if name == "log" and node.args[0].is_Add and 1 in node.args[0].args:
+        small = _compile(node.args[0] - 1, context)
+        return lambda values: context.log1p(small(values))
+    return lambda values: function(*(part(values) for part in parts))
+
+
+def _integral(node: sp.Integral, context: Any) -> _Value:
+    """An infinite range is taken over the logarithm of the distance, which tames a slow tail."""
+    *inner, (x, low, high) = node.limits
+    body = _compile(sp.Integral(node.function, *inner) if inner else node.function, context)
+    rays = [(high, -1)] if low == -sp.oo else [(low, 1)] if high == sp.oo else []
+    rays = [(sp.S.Zero, 1), (sp.S.Zero, -1)] if (low, high) == (-sp.oo, sp.oo) else rays
+    starts = [(_compile(start, context), direction) for start, direction in rays]
+    ends = [] if rays else [_compile(end, context) for end in (low, high)]
+    # An exponential of an exponential would be too large to write down.
+    is_fast = any(f.has(x) for f in node.function.atoms(sp.Function) if f.func not in _SLOW)
+
+    def integrate(values: Mapping[sp.Expr, Any]) -> Any:
+        origins = [(start(values), direction) for start, direction in starts]
+
+        def along(distance: Any) -> Any:
+            return sum(body({**values, x: origin + d * distance}) for origin, d in origins)
+
+        def stretched(v: Any) -> Any:
+            return context.exp(v) * along(context.exp(v))
+
+        if not rays:
+            span = [end(values) for end in ends]
+            value, error = context.quad(lambda v: body({**values, x: v}), span, error=True)
+        elif is_fast:
+            value, error = context.quad(along, [0, 4, 16, 32, 64, context.inf], error=True)
+        else:
+            value, error = context.quad(
+                stretched, [-context.inf, -4, 0, 4, context.inf], error=True
+            )
+        if not error <= context.mpf(10) ** (_GUARD - 2 - context.dps) * abs(value):
+            raise UndecidedError(f"the quadrature of {show(node)} did not converge")
+        return value
+
+    return integrate

@@ -1,0 +1,196 @@
+"""Checking a statement that a user gives as SymPy objects."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import sympy as sp
+
+from ...symbolic import InputError, decide_zero, inputs
+from ...symbolic.balls import to_digits
+from ...symbolic.errors import refuse, show
+from ...symbolic.latex import user_latex
+from ..formula import Formula, Relation
+from ..ranges import describe
+from ..step import Evidence, Method, RefutedError, Run, Step, UndecidedError
+from .digits import compare
+from .normal_form import vanishes
+from .region import Region
+from .witness import refute
+
+_Sides: TypeAlias = sp.Basic | tuple[Any, Any]
+Statement: TypeAlias = _Sides | Callable[[int], _Sides]
+_FORM = "a SymPy equation or inequality, a pair (left, right), or a function of p that returns one"
+_SIGNS = {"==": "=", "<": "<", ">": ">", "<=": r"\le", ">=": r"\ge"}
+
+
+def stated(label: str, statement: Statement, digits: int | None) -> Step:
+    """The one step of a user's claim."""
+    if callable(statement) and not isinstance(statement, sp.Basic):
+        name = getattr(statement, "__name__", "<lambda>").replace("<lambda>", "statement")
+        family = _Family(f"{name}(p)", statement, digits)
+        return Step("", family, _AtEachP(family), label=label)
+    relation = _relation(statement, digits)
+    return Step("", _Given(_text(relation), relation), _Once(digits), label=label)
+
+
+@dataclass(frozen=True)
+class _Given(Formula):
+    relation: Relation
+
+    @cached_property
+    def latex(self) -> str:
+        return _latex(self.relation)
+
+    @cached_property
+    def chains(self) -> list[list[Relation]]:
+        return [[self.relation]]
+
+
+@dataclass(frozen=True)
+class _Family(Formula):
+    """One relation for each p. It is typeset at a p at which it was checked."""
+
+    function: Callable[[int], _Sides]
+    digits: int | None
+    checked: dict[int, Relation] = field(default_factory=dict, compare=False)
+
+    @property
+    def latex(self) -> str:
+        if not self.checked:
+            return r"\text{(a statement for each even $p$)}"
+        p = 4 if 4 in self.checked else min(self.checked)
+        return rf"{_latex(self.checked[p])} \qquad \text{{(shown at $p = {p}$)}}"
+
+    @cached_property
+    def chains(self) -> list[list[Relation]]:
+        return [[Relation(sp.nan, "==", sp.nan)]]  # one check, which asks `function` for the sides
+
+
+class _Once(Method):
+    def __init__(self, digits: int | None) -> None:
+        super().__init__()
+        self.digits = digits
+
+    def check(self, relation: Relation, step: Step, run: Run) -> Evidence:
+        _decide(relation, self.digits)
+        if self.digits:
+            return Evidence("digits", f"to {self.digits} digits")
+        if relation.left.free_symbols | relation.right.free_symbols:
+            return Evidence("proved", "proved")
+        return Evidence("exact", "exact")
+
+
+class _AtEachP(Method):
+    def __init__(self, family: _Family) -> None:
+        super().__init__()
+        self.family = family
+
+    def check(self, relation: Relation, step: Step, run: Run) -> Evidence:
+        digits = self.family.digits
+        self.family.checked.clear()
+        for p in run.ps:
+            try:
+                self.family.checked[p] = _relation(self.family.function(p), digits)
+                _decide(self.family.checked[p], digits)
+            except RefutedError as error:
+                raise RefutedError(error.residual, str(p), error.entry, error.point) from None
+            except Exception as error:
+                raise UndecidedError(f"at p = {p}, {type(error).__name__}: {error}") from error
+        if digits:
+            return Evidence("digits", f"to {digits} digits at p = {describe(run.ps)}")
+        return Evidence("exact", f"exact for p = {describe(run.ps)}")
+
+
+def _relation(statement: object, digits: int | None) -> Relation:
+    if isinstance(statement, bool | sp.logic.boolalg.BooleanAtom):
+        raise InputError(
+            f"the statement has already collapsed to {statement}, which leaves nothing to check: "
+            "give the pair (left, right), or pass evaluate=False to Eq"
+        )
+    if isinstance(statement, sp.Rel) and statement.rel_op in _SIGNS:
+        left, op, right = statement.lhs, statement.rel_op, statement.rhs
+    elif isinstance(statement, tuple) and len(statement) == 2:
+        left, op, right = statement[0], "==", statement[1]
+    else:
+        raise refuse("statement", statement, _FORM)
+    relation = Relation(_side(left), op, _side(right))
+    shapes = [getattr(side, "shape", "a scalar") for side in (relation.left, relation.right)]
+    if shapes[0] != shapes[1] and not (op == "==" and relation.right == 0):
+        raise InputError(f"the two sides differ in shape: {shapes[0]} and {shapes[1]}")
+    if digits is None and (relation.left.has(sp.Float) or relation.right.has(sp.Float)):
+        raise InputError("the statement has floats in it: say with digits= how far they must agree")
+    return relation
+
+
+def _side(value: object) -> sp.Expr:
+    if isinstance(value, sp.MatrixBase) and 0 not in value.shape:
+        return sp.ImmutableMatrix(value)
+    if isinstance(value, sp.MatrixExpr) and all(sp.S(x).is_Integer and x > 0 for x in value.shape):
+        return value.as_explicit()
+    if isinstance(value, sp.Expr) and not value.is_Matrix:
+        return value
+    if isinstance(value, sp.MatrixBase | sp.MatrixExpr):
+        raise refuse("a matrix in a statement", value, "of a known size, and not empty")
+    number = inputs.real("each side of a statement", value)
+    return sp.Float(value) if isinstance(value, float) else number
+
+
+def _text(relation: Relation) -> str:
+    return f"{show(relation.left, 400)} {relation.op} {show(relation.right, 400)}"
+
+
+def _latex(relation: Relation) -> str:
+    return f"{user_latex(relation.left)} {_SIGNS[relation.op]} {user_latex(relation.right)}"
+
+
+def _decide(relation: Relation, digits: int | None) -> None:
+    if not relation.left.is_Matrix:
+        _decide_scalar(relation, digits)
+        return
+    for r in range(relation.left.rows):
+        for c in range(relation.left.cols):
+            right = relation.right[r, c] if relation.right.is_Matrix else relation.right
+            try:
+                _decide_scalar(Relation(relation.left[r, c], relation.op, right), digits)
+            except RefutedError as error:
+                raise RefutedError(error.residual, error.p, f"[{r},{c}]", error.point) from None
+
+
+def _decide_scalar(relation: Relation, digits: int | None) -> None:
+    residual, op = relation.residual, relation.op
+    if relation.left.free_symbols | relation.right.free_symbols:
+        if digits:
+            raise UndecidedError("a check to so many digits needs a number for every symbol")
+        _decide_symbolic(residual, op)
+    elif digits:
+        compare(relation, digits, {})
+    elif residual.has(sp.Integral, sp.Sum, sp.Product, sp.Limit):
+        raise UndecidedError("an integral, sum or limit cannot be decided exactly; try digits=")
+    elif decide_zero(residual):
+        if op in ("<", ">"):
+            raise RefutedError("0")
+    elif op == "==" or not residual.is_real or to_digits(residual, 2) < 0:
+        gap = relation.left - relation.right
+        raise RefutedError(str(to_digits(gap, 6) if gap.is_real else gap.evalf(6, maxn=10**4)))
+
+
+def _decide_symbolic(residual: sp.Expr, op: str) -> None:
+    if op == "==":
+        if vanishes(residual):
+            return
+    elif residual.is_positive or (op in ("<=", ">=") and residual.is_nonnegative):
+        return
+    refute(residual, op, Region())
+    simpler = sp.simplify(residual, doit=False)
+    if not (
+        simpler.is_positive
+        if op in ("<", ">")
+        else simpler == 0 or (op != "==" and simpler.is_nonnegative)
+    ):
+        raise UndecidedError(
+            f"found no proof and no counterexample; the residual is {show(simpler)}"
+        )

@@ -1,0 +1,5 @@
+"""Claims on the topic "lag"."""
+
+from ..claim import topic
+
+CLAIMS = topic("lag")

@@ -1,0 +1,135 @@
+"""The filter that runs backwards in time: Eqs. (47), (51) and (52), and Ṽ_R = Ṽ_F⁻¹."""
+
+from ..checks import Algebra, Definition, Exact, MatrixAlgebra, Premise
+from ..claim import Derivation, topic
+from ..notation import matrix, n
+from ..step import Step
+from .filtering import (
+    BISYMMETRY,
+    CONTROLLABLE,
+    DEFINITE,
+    EXCHANGE,
+    MODEL,
+    SOLVES,
+    SOLVES_ENTRYWISE,
+    STABLE,
+)
+from .model import INDICES
+
+matrix("D")
+matrix("x_R", r"\breve x_R", shape=(n + 1, 1))
+matrix("dx_R", r"d\breve x_R", shape=(n + 1, 1))
+
+BACKWARDS = Step(
+    r"""The \emph{retrofilter} estimates the state from the later signal alone. It is the filter of
+    the model run backwards, in which $A$ changes sign. Written forwards in time, its estimate
+    $\breve x_R$ and its covariance $V_R$ obey""",
+    """dx_R == (A + V_R*C.T*C)*x_R*dt - V_R*C.T*y(t)*dt,
+    -A*V_R - V_R*A.T + E*E.T - V_R*C.T*C*V_R == 0""",
+    Premise("the Kalman–Bucy filter"),
+)
+RETRO_SCALING = Step(
+    "It is scaled as the filter is,",
+    "V_R[k, l] == tV_R[k, l]*mu**(-(k + l + 1)/p)",
+    Definition(),
+)
+ALTERNATING = Step(
+    """Reversing time flips the sign of every other state. That suggests a candidate, and a diagonal
+    matrix $D$ of signs:""",
+    "tV_R[k, l] == (-1)**(k + l)*tV_F[k, l]",
+    Definition(),
+    where=INDICES,
+    also=Exact(),
+)
+SIGNS = Step("with", "D[k, l] == (-1)**k*delta(k, l)", Definition())
+RETRO_SOLVES = Step(
+    f"Each entry of its scaled Riccati equation is {SOLVES_ENTRYWISE} times a sign, so",
+    "-A*tV_R - tV_R*A.T + E*E.T - tV_R*tC.T*tC*tV_R == 0",
+    Algebra(SOLVES_ENTRYWISE.times("(-1)**(k + l)"), ALTERNATING, *MODEL),
+    also=Exact(),
+)
+RETRO_PHYSICAL = Step(
+    "and with the units restored,",
+    "-A*V_R - V_R*A.T + E*E.T - V_R*C.T*C*V_R == 0",
+    Algebra(RETRO_SOLVES.times("mu**(-(k + l)/p)"), RETRO_SCALING, *MODEL),
+    also=Exact(p=(2, 4, 6, 8)),
+)
+SIMILAR = Step(
+    "Backwards in time, its closed loop is similar to the filter's,",
+    "-A - tV_R*tC.T*tC == D*(A - tV_F*tC.T*tC)*D, D*D == Id",
+    Algebra(ALTERNATING, SIGNS, *MODEL),
+)
+RETRO_STABLE = Step(
+    f"so by {STABLE} the candidate is the stabilising solution:",
+    "stable(-A - tV_R*tC.T*tC)",
+    Premise("the equal eigenvalues of similar matrices", SIMILAR, STABLE, RETRO_SOLVES),
+    also=Exact(),
+)
+REVERSAL = Step(
+    "Reversing the order of the states exchanges the roles of the noise and the detector:",
+    """P*A == A.T*P, P*A.T == A*P, P*P == Id,
+    P*E*E.T == tC.T*tC*P, P*tC.T*tC == E*E.T*P""",
+    Algebra(EXCHANGE, *MODEL),
+)
+COMMUTES = Step(
+    rf"By {DEFINITE} the inverse of $\tilde V_F$ exists, and by {BISYMMETRY},",
+    "P*inv(tV_F) == inv(tV_F)*P",
+    MatrixAlgebra(BISYMMETRY.part(1).times("-inv(tV_F)", "inv(tV_F)")),
+)
+INVERSE_SOLVES = Step(
+    rf"""Multiply {SOLVES} by $P\tilde V_F^{{-1}}$ on the left and by $\tilde V_F^{{-1}}P$ on the
+    right. The result is the retrofilter's equation:""",
+    "-A*inv(tV_F) - inv(tV_F)*A.T + E*E.T - inv(tV_F)*tC.T*tC*inv(tV_F) == 0",
+    MatrixAlgebra(SOLVES.times("-P*inv(tV_F)", "inv(tV_F)*P"), REVERSAL, COMMUTES),
+)
+INVERSE = Step(
+    f"""This solution is positive definite, so it is stabilising by the argument that gave
+    {STABLE}. There is only one such solution, and therefore""",
+    "tV_F*tV_R == Id",
+    Premise(
+        "the uniqueness of the stabilising solution",
+        INVERSE_SOLVES,
+        DEFINITE,
+        CONTROLLABLE,
+        RETRO_STABLE,
+    ),
+    also=Exact(),
+)
+
+CLAIMS = topic(
+    "retrofilter",
+    Derivation("retrofilter-equations", "The retrofilter", BACKWARDS),
+    Derivation(
+        "retrofilter-riccati",
+        "The retrofilter's Riccati equation",
+        RETRO_SCALING,
+        ALTERNATING,
+        SIGNS,
+        RETRO_SOLVES,
+        equations="52",
+    ),
+    Derivation("retrofilter-covariance", "In physical units", RETRO_PHYSICAL, equations="51"),
+    Derivation(
+        "erratum-retrofilter-drift",
+        "The retrofilter's drift",
+        SIMILAR,
+        RETRO_STABLE,
+        equations="47",
+        printed=Step(
+            r"""Eq.~(47) has the drift $-(A - V_R C^{\mathsf T} C)$. Solved backwards in time, it
+            settles only if""",
+            "stable(A - tV_R*tC.T*tC)",
+            Exact(*MODEL, p=(4,)),
+        ),
+        note="""The drift in Eq. (47) should be A + V_R CᵀC. As printed, the retrofilter is
+        unstable for p = 4. Its Riccati equation, Eq. (51), is right.""",
+    ),
+    Derivation(
+        "retrofilter-inverse",
+        "The retrofilter's covariance is the inverse of the filter's",
+        REVERSAL,
+        COMMUTES,
+        INVERSE_SOLVES,
+        INVERSE,
+    ),
+)

@@ -1,0 +1,5 @@
+"""Claims on the topic "spectra"."""
+
+from ..claim import topic
+
+CLAIMS = topic("spectra")

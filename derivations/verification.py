@@ -1,0 +1,143 @@
+"""Verifying many claims, and the result as text, JSON and JUnit XML."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import asdict, dataclass
+from typing import TypeAlias
+from xml.etree import ElementTree
+
+from ..symbolic.display import html_table
+from ..symbolic.errors import refuse
+from .claim import DEFAULT_P, Claim
+from .ranges import Exponents, even_exponents
+from .selection import Selector, select
+from .step import Run
+from .verdicts import Verdict, judge
+
+FORMAT_VERSION = 1
+Progress: TypeAlias = Callable[[str, int, int], None]
+_NOT_IN_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+
+
+@dataclass(frozen=True, repr=False)
+class Verification:
+    """The verdicts, one for each claim. It is true only if all have passed."""
+
+    verdicts: tuple[Verdict, ...]
+    p: tuple[int, ...]
+
+    @property
+    def passed(self) -> bool:
+        """Whether every claim holds."""
+        return all(self.verdicts)
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def __iter__(self) -> Iterator[Verdict]:
+        return iter(self.verdicts)
+
+    def __repr__(self) -> str:
+        """A count by kind, after any failures."""
+        failed = [verdict for verdict in self if not verdict]
+        kinds = Counter(verdict.claim.kind for verdict in self if verdict)
+        names = {
+            "claim": ("claim holds", "claims hold"),
+            "erratum": ("erratum confirmed", "errata confirmed"),
+            "statistical": ("statistical verdict stands", "statistical verdicts stand"),
+            "definition": ("definition (not checked)", "definitions (not checked)"),
+            "premise": ("premise (cited)", "premises (cited)"),
+        }
+        counts = [f"{kinds[x]} {name[kinds[x] > 1]}" for x, name in names.items() if kinds[x]]
+        summary = ", ".join([*counts, f"{len(failed)} failed"])
+        return "\n".join([*map(str, failed), summary])
+
+    def to_json(self) -> str:
+        """The verdicts as JSON. docs/verifying.md describes the fields."""
+        records = [
+            describe_claim(verdict.claim)
+            | {
+                "passed": verdict.passed,
+                "evidence": verdict.evidence,
+                "premises": verdict.premises,
+                "counterexample": verdict.counterexample,
+                "failures": list(map(asdict, verdict.failures)),
+            }
+            for verdict in self
+        ]
+        head = {"format_version": FORMAT_VERSION, "passed": self.passed, "p": self.p}
+        return json.dumps(head | {"claims": records}, indent=2)
+
+    def to_junit(self) -> str:
+        """The verdicts as JUnit XML, with one test case for each claim."""
+        totals = {
+            "tests": str(len(self.verdicts)),
+            "failures": str(sum(not verdict for verdict in self)),
+            "errors": "0",
+            "time": f"{sum(verdict.seconds for verdict in self):.3f}",
+        }
+        root = ElementTree.Element("testsuites", totals)
+        suite = ElementTree.SubElement(root, "testsuite", totals, name="phasetrack", skipped="0")
+        for verdict in self:
+            names = {"classname": f"phasetrack.{verdict.claim.topic}", "name": verdict.claim.id}
+            case = ElementTree.SubElement(suite, "testcase", names, time=f"{verdict.seconds:.3f}")
+            text = _NOT_IN_XML.sub("\ufffd", str(verdict))
+            if verdict:
+                ElementTree.SubElement(case, "system-out").text = text
+            else:
+                ElementTree.SubElement(case, "failure", message=text.split("\n")[0]).text = text
+        ElementTree.indent(root)
+        return str(ElementTree.tostring(root, "us-ascii", xml_declaration=True).decode())
+
+    def _repr_html_(self) -> str:
+        rows = (
+            (v.claim.id, v.claim.equation, v.evidence if v else f"FAILED: {v.failures[0]}")
+            for v in self
+        )
+        return html_table(rows, ("Claim", "Equations", "Evidence"))
+
+
+def verify(
+    claims: Selector | Iterable[Selector] | None = None,
+    *,
+    p: Exponents = DEFAULT_P,
+    simulate: bool = False,
+    progress: Progress | None = None,
+) -> Verification:
+    """Check ``claims``: `Claim` objects, ids, topics or equation numbers; by default, the paper's.
+
+    Proofs hold for every p, and the exact checks beside them run at the even ``p`` given.
+    ``simulate`` adds the statistical claims. ``progress`` is called with (id, done, total).
+
+    >>> verify("filter-riccati", p="2..10")
+    1 claim holds, 0 failed
+    """
+    return run_claims(select(claims, simulate=simulate), Run(even_exponents(p)), progress)
+
+
+def run_claims(claims: Sequence[Claim], run: Run, progress: Progress | None) -> Verification:
+    """Judge each claim in turn."""
+    if progress is not None and not callable(progress):
+        raise refuse("progress", progress, "a function of (id, done, total)")
+    verdicts = []
+    for done, claim in enumerate(claims):
+        if progress:
+            progress(claim.id, done, len(claims))
+        verdicts.append(judge(claim, run))
+    return Verification(tuple(verdicts), run.ps)
+
+
+def describe_claim(claim: Claim) -> dict[str, object]:
+    """What JSON says of a claim, checked or not."""
+    return {
+        "id": claim.id,
+        "title": claim.title,
+        "topic": claim.topic,
+        "kind": claim.kind,
+        "equations": claim.equations,
+        "statement": str(claim.statement),
+    }
