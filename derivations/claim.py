@@ -91,8 +91,8 @@ class Claim:
 class Derivation(Claim):
     """An entry of the registry. Its last step is its statement.
 
-    An erratum also has the ``printed`` form, and a ``note`` in plain text that says what to change.
-    ``closing`` is LaTeX prose to follow the last step.
+    An erratum also has the ``printed`` form, and a ``note`` that says what to change. ``closing``
+    follows the last step. Both are LaTeX prose.
     """
 
     def __init__(

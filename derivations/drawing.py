@@ -20,7 +20,7 @@ _MARKS: dict[str, dict[str, Any]] = {
     "smoother": {"marker": "o", "color": _GREEN},
     "abc": {"marker": "^", "color": _ORANGE},
 }
-_STYLE = {
+_STYLE: dict[Any, Any] = {
     "font.size": 9,
     "font.family": "STIXGeneral",
     "mathtext.fontset": "stix",
@@ -79,7 +79,7 @@ def draw_nonlinear(table: Table) -> Figure:
                 axes.plot(*quoted, ls="", ms=8, mfc="none", **_MARKS[estimator])
         axes.plot([], [], "ks", ms=7, mfc="none", label="open: quoted in the paper")
         axes.set(xscale="log", yscale="log", xlim=(0.75, 1300), ylim=(0.2, 3.8))
-        axes.set_xlabel(r"$x = (\mathcal{N}\,/\kappa)^{(p-1)/p}$")
+        axes.set_xlabel(r"$(\mathcal{N}\,/\kappa)^{(p-1)/p}$")
         axes.text(0.96, 0.91, f"({letter})  $p = {p}$", ha="right", transform=axes.transAxes)
     _plain_ticks(left, [0.25, 0.5, 1, 2, 3])
     left.set_ylabel("MSE / linear filter MSE")

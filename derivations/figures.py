@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -36,7 +36,7 @@ def write_figures(
         raise refuse("rel_error", rel_error, f"at least {_FINEST:g} for the figures")
     reserve(target, FILE_NAMES, force=force)
     reserve(target / _CHECKPOINTS, [])
-    write_files(target, figure_files(figure_tables(runs)), force=force)
+    write_files(target, figure_files(figure_tables(runs), FILE_NAMES), force=force)
     with suppress(OSError):
         for checkpoint in (target / _CHECKPOINTS).glob("[0-9a-f]" * 12 + ".json"):
             checkpoint.unlink()
@@ -49,12 +49,11 @@ def figure_tables(runs: Runs) -> dict[str, Table]:
     return {name: gather(runs) for name, (gather, _) in _FIGURES.items()}
 
 
-def figure_files(tables: Mapping[str, Table]) -> dict[str, bytes]:
-    """The contents of `FILE_NAMES`."""
-    files = {}
-    for name, (_, draw) in _FIGURES.items():
-        files |= {
-            f"{name}.{kind}": drawing.render(draw, tables[name], kind) for kind in ("pdf", "png")
-        }
-        files[f"{name}.csv"] = tables[name].csv()
-    return files
+def figure_files(tables: Mapping[str, Table], names: Iterable[str]) -> dict[str, bytes]:
+    """The contents of some of `FILE_NAMES`."""
+
+    def content(name: str, kind: str) -> bytes:
+        table, (_, draw) = tables[name], _FIGURES[name]
+        return table.csv() if kind == "csv" else drawing.render(draw, table, kind)
+
+    return {name: content(*name.split(".")) for name in names}

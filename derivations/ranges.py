@@ -7,7 +7,7 @@ from itertools import groupby, islice
 
 from ..symbolic import InputError, inputs
 from ..symbolic.errors import refuse, show
-from ..symbolic.inputs import MAX_P_EXACT, Number
+from ..symbolic.inputs import MAX_P_EXACT, Number, is_many
 
 Exponents = Number | Iterable[Number]
 _MAX_ITEMS = 1000
@@ -21,7 +21,7 @@ def even_exponents(value: Exponents) -> tuple[int, ...]:
     """
     if isinstance(value, str):
         items: list[object] = list(value.strip().removesuffix(",").split(",", _MAX_ITEMS))
-    elif isinstance(value, Iterable) and not isinstance(value, bytes) and getattr(value, "ndim", 1):
+    elif is_many(value):
         items = list(islice(value, _MAX_ITEMS + 1))
     else:
         items = [value]

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from importlib.metadata import version
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from ..symbolic import InputError, inputs, latex
 from ..symbolic.balls import to_digits
@@ -77,8 +78,9 @@ def write_report(
 
 
 def _extra(claims: object) -> list[Claim]:
-    many = isinstance(claims, Iterable) and not isinstance(claims, str | bytes)
-    found = list(islice(claims, _MAX_EXTRA_CLAIMS + 1)) if many else [claims]  # type: ignore[call-overload]
+    found: list[Any] = (
+        list(islice(claims, _MAX_EXTRA_CLAIMS + 1)) if inputs.is_many(claims) else [claims]
+    )
     if len(found) > _MAX_EXTRA_CLAIMS or not all(isinstance(claim, Claim) for claim in found):
         raise refuse("extra_claims", claims, f"a list of up to {_MAX_EXTRA_CLAIMS} Claim objects")
     return [claim for claim in found if claim not in CLAIMS]

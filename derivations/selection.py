@@ -10,6 +10,7 @@ from typing import TypeAlias
 
 from ..symbolic import InputError
 from ..symbolic.errors import refuse, show
+from ..symbolic.inputs import is_many
 from .claim import Claim
 from .claims import CLAIMS
 
@@ -26,8 +27,7 @@ def select(wanted: Selector | Iterable[Selector] | None, *, simulate: bool) -> l
     """
     if wanted is None:
         return [claim for claim in CLAIMS if simulate or claim.kind != "statistical"]
-    is_many = isinstance(wanted, Iterable) and not isinstance(wanted, str | bytes)
-    selectors = list(islice(wanted, _MAX_SELECTORS)) if is_many else [wanted]  # type: ignore[arg-type]
+    selectors = list(islice(wanted, _MAX_SELECTORS)) if is_many(wanted) else [wanted]
     if not 0 < len(selectors) < _MAX_SELECTORS:
         raise InputError("claims must name at least one claim, and be a list of finite length")
     chosen = list(dict.fromkeys(c for selector in selectors for c in _matches(selector, simulate)))
@@ -57,7 +57,7 @@ def _matches(selector: object, simulate: bool) -> list[Claim]:
         found = [claim for claim in CLAIMS if number in claim.equations]
         if not found:
             raise InputError(
-                f"the paper has no Eq. ({number}); its equations are 1 to 61, A1 to A27 and B1 to B8"
+                f"the paper has no Eq. ({number}); it has 1 to 61, A1 to A27 and B1 to B8"
             )
     else:
         found = [c for c in CLAIMS if name == c.topic or (name == "errata" and c.printed)]

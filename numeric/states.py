@@ -45,7 +45,7 @@ def trace(spectrum: Spectrum, flux: Number, duration: float, points: int, seed: 
         phase[k] = loop.C @ state
         state = loop.M @ state + drive * loop.G
     turns = np.array([phase, phase - error, phase - error + correction])
-    return Trace(duration / points * np.arange(plan.scored), *math.tau * turns)
+    return Trace(np.linspace(0, duration, plan.scored, endpoint=False), *math.tau * turns)
 
 
 def sample_covariances(p: int, batches: int, seed: int) -> dict[str, Array]:

@@ -17,7 +17,7 @@ from flint import arb
 from ..symbolic.balls import enclose
 from ..symbolic.errors import InputError, refuse, show
 from ..symbolic.rational import MAX_DEGREE, degrees
-from ..symbolic.roots import ball_roots
+from ..symbolic.roots import ball_roots, polynomial_in
 from ..symbolic.spectra import OMEGA
 
 MAX_EXPONENT = 10**6
@@ -206,7 +206,7 @@ def _where(condition: sp.Basic, true: Term, false: Term) -> Term:
 
 def _factored(expr: sp.Expr) -> Term:
     top, bottom = expr.as_numer_denom()
-    polynomial = sp.Poly(top, OMEGA)
+    polynomial = polynomial_in(top, OMEGA)
     if polynomial.is_zero:
         return _constant(arb(0))
     factors = [_term(polynomial.LC()), _power(_term(bottom), sp.S.NegativeOne)]

@@ -4,16 +4,14 @@ from __future__ import annotations
 
 import numbers
 import re
+from collections.abc import Collection, Iterable
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, SupportsFloat, TypeAlias
+from typing import Any, SupportsFloat, TypeAlias, TypeGuard
 
 import sympy as sp
 
 from .errors import refuse
-
-if TYPE_CHECKING:
-    from collections.abc import Collection
 
 #: An int, Fraction, float, NumPy or SymPy number, a SymPy symbol, or a string such as "7/2".
 Number: TypeAlias = SupportsFloat | str
@@ -93,6 +91,12 @@ def choice(name: str, value: object, options: Collection[str]) -> str:
     if not isinstance(value, str) or value not in options:
         raise refuse(name, value, "one of " + ", ".join(options))
     return value
+
+
+def is_many(value: object) -> TypeGuard[Iterable[Any]]:
+    """Whether an argument that takes one value or several was given several."""
+    is_text = isinstance(value, str | bytes)
+    return isinstance(value, Iterable) and not is_text and getattr(value, "shape", None) != ()
 
 
 def _above(name: str, value: object, bound: int, symbols: bool) -> sp.Expr:

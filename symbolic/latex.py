@@ -38,7 +38,7 @@ _ACCENTS = dict(
 _CAPITALS = {"Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Phi", "Psi", "Omega"}
 _GREEK = (set(greek_letters_set) - {"omicron"}) | _CAPITALS
 _PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*")
-_LONGEST_WORD = 20
+_LONGEST_WORD = 30
 _LONGEST_FORMULA = 6000
 
 
@@ -89,7 +89,11 @@ def exact(value: sp.Expr) -> str:
 def array(rows: list[list[str]]) -> str:
     """A matrix that needs no package."""
     body = " \\\\\n".join(" & ".join(row) for row in rows)
-    return rf"\left(\begin{{array}}{{{'c' * len(rows[0])}}}" + f"\n{body}\n" + r"\end{array}\right)"
+    return (
+        rf"\left(\begin{{array}}{{@{{}}{'c' * len(rows[0])}@{{}}}}"
+        + f"\n{body}\n"
+        + r"\end{array}\right)"
+    )
 
 
 def _character(c: str) -> str:
@@ -99,7 +103,7 @@ def _character(c: str) -> str:
         return " "
     if c.isascii() and c.isprintable():
         return c
-    base, *marks = unicodedata.normalize("NFD", c)
+    base, *marks = list(unicodedata.normalize("NFD", c))
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
     words = unicodedata.name(c, "").replace("LAMDA", "LAMBDA").split()

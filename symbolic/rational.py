@@ -15,7 +15,7 @@ from sympy.integrals.rationaltools import ratint_ratpart
 
 from .errors import InputError, show
 from .powers import HeldPower
-from .roots import FactorCoefficient, RootSum, positive_roots
+from .roots import FactorCoefficient, RootSum, polynomial_in, positive_roots
 from .spectra import OMEGA, Spectrum, diverges, negative
 
 #: The highest power of ω that is multiplied out.
@@ -34,7 +34,7 @@ class Fraction:
 
     def closed_loop(self, flux: sp.Expr) -> sp.Poly:
         """D = Q + 4NP."""
-        return sp.Poly(self.denominator.as_expr() + 4 * flux * self.numerator.as_expr(), X)
+        return polynomial_in(self.denominator.as_expr() + 4 * flux * self.numerator.as_expr(), X)
 
 
 def degrees(expr: sp.Expr) -> tuple[int, int] | None:
@@ -68,14 +68,16 @@ def as_fraction(spectrum: Spectrum) -> Fraction | None:
     size = degrees(spectrum.expr)
     if size is None or max(size) > MAX_DEGREE:
         return None
-    top, bottom = (sp.Poly(part, OMEGA) for part in spectrum.expr.as_numer_denom())
+    top, bottom = (polynomial_in(part, OMEGA) for part in spectrum.expr.as_numer_denom())
     if top.is_zero:
         raise InputError(f"the spectrum {show(spectrum.expr)} is zero at every frequency")
+    if top.domain.is_AlgebraicField or bottom.domain.is_AlgebraicField:
+        top, bottom = (sp.Poly(part.as_expr(), OMEGA, composite=True) for part in (top, bottom))
     top, bottom = top.cancel(bottom, include=True)
     if any(k % 2 for part in (top, bottom) for (k,) in part.monoms()):
         return None
     top, bottom = (
-        sp.Poly.from_dict({(k // 2,): c / bottom.LC() for (k,), c in part.terms()}, X)
+        polynomial_in(sp.Add(*(c / bottom.LC() * X ** (k // 2) for (k,), c in part.terms())), X)
         for part in (top, bottom)
     )
     if top.LC().is_negative:

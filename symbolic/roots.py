@@ -14,6 +14,22 @@ from .errors import ComputationError
 _MAX_EXTRA_BITS = 40_000
 
 
+def polynomial_in(expr: sp.Expr, x: sp.Symbol) -> sp.Poly:
+    """A polynomial over a domain in which SymPy divides quickly.
+
+    One radical gives a number field. Several irrational numbers are treated as unrelated, so a
+    repeated root may go unseen; then the roots cannot be separated, which is an error.
+    """
+    polynomial = sp.Poly(expr, x)
+    if not polynomial.domain.is_EX:
+        return polynomial
+    generic = sp.Poly(expr, x, composite=True)
+    constants = getattr(generic.domain, "symbols", ())
+    if len(constants) == 1 and constants[0].is_algebraic and constants[0].is_number:
+        return sp.Poly(expr, x, extension=True)
+    return generic
+
+
 def ball_roots(polynomial: sp.Poly) -> list[tuple[acb, int]]:
     """Each root with its multiplicity. A real root has an imaginary part of exactly zero."""
     (zeros,), rest = polynomial.terms_gcd()
@@ -80,7 +96,7 @@ class RootSum(sp.RootSum):  # type: ignore[misc]
     is_real = is_extended_real = True
 
     def __new__(cls, expr: sp.Expr, func: sp.Lambda, x: sp.Symbol) -> Any:
-        return cls._new(sp.PurePoly(expr, x), func, False)
+        return cls._new(sp.PurePoly(polynomial_in(expr, x)), func, False)
 
     @property
     def is_number(self) -> bool:
@@ -101,7 +117,7 @@ class RootSum(sp.RootSum):  # type: ignore[misc]
     def _enclose(self) -> acb:
         # Floats that were substituted for symbols stand for their exact binary values.
         exact = {x: sp.Rational(x) for x in self.atoms(sp.Float)}
-        polynomial = sp.Poly(self.expr.xreplace(exact), self.poly.gen)
+        polynomial = polynomial_in(self.expr.xreplace(exact), self.poly.gen)
         (x,), term = self.fun.variables, self.fun.expr.xreplace(exact)
         roots = ball_roots(polynomial)
         if any(k > 1 for _, k in roots) and sp.denom(term).has(x):
@@ -129,7 +145,9 @@ class FactorCoefficient(sp.Function):  # type: ignore[misc]
     def _enclose(self) -> acb:
         power, *coefficients = self.args
         factor = acb_poly([1])
-        for z, k in ball_roots(sp.Poly(coefficients, sp.Dummy())):
+        x = sp.Dummy()
+        whole = sp.Add(*(c * x**k for k, c in enumerate(reversed(coefficients))))
+        for z, k in ball_roots(polynomial_in(whole, x)):
             if z.imag == 0 and z.real > 0:
                 factor *= acb_poly([z, 0, 1]) ** (k // 2)
             else:

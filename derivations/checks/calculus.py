@@ -38,10 +38,11 @@ def separate(
     scale: Mapping[str, sp.Expr],
     antiderivative: tuple[sp.Symbol, sp.Expr] | None,
 ) -> list[sp.Expr]:
-    """Expressions whose vanishing makes ``expr`` vanish: one integrand for each range, and the rest.
+    """What must vanish for ``expr`` to vanish: one integrand for each range, and the rest.
 
     An integral over the whole line is folded onto its positive half. There, a variable named in
-    ``scale`` is multiplied by that positive factor. ``antiderivative`` is one of all the integrands.
+    ``scale`` is multiplied by that positive factor. ``antiderivative`` is one of all the
+    integrands.
     """
     places = {integral: sp.Dummy() for integral in _outermost(expr)}
     linear = expr.xreplace(places)

@@ -102,7 +102,7 @@ class _SplitError(Exception):
 class _Unfolder:
     case: Case
     region: Region
-    #: The variables of the sums and integrals that we are inside. The region cannot be cut along those.
+    #: The variables of enclosing sums and integrals. The region cannot be cut along those.
     bound: frozenset[sp.Expr]
 
     def visit(self, node: sp.Expr, depth: int) -> sp.Expr:
@@ -221,7 +221,9 @@ def _substitute(expr: sp.Expr, values: frozenset[tuple[sp.Expr, sp.Expr]]) -> sp
 
 
 def _head(node: sp.Expr) -> object:
-    return node.args[0] if isinstance(node, Entry) else node if node.is_Symbol else node.func
+    if isinstance(node, Entry):
+        return Entry, node.args[0]
+    return node if node.is_Symbol else node.func
 
 
 def _arguments(node: sp.Expr) -> tuple[sp.Expr, ...]:

@@ -17,8 +17,11 @@ from .cases import Case, Rule, unfold
 from .region import Region, bounds
 
 _GUARD = 8
+_MAX_TERMS = 1000
 _SLOW = (sp.log, sp.Abs, sp.atan)
-_RENAMED = {"Abs": "fabs", "conjugate": "conj"}
+_IN_MPMATH = {"Pow": "power", "Abs": "fabs", "conjugate": "conj"} | {
+    name: name for name in ("sin", "cos", "tan", "cot", "atan", "exp", "log", "arg", "re", "im")
+}
 _Value = Callable[[Mapping[sp.Expr, Any]], Any]
 
 
@@ -76,24 +79,38 @@ def _compile(node: sp.Expr, context: Any) -> _Value:
         return lambda values: values[node]
     if isinstance(node, sp.Integral):
         return _integral(node, context)
+    if isinstance(node, sp.Sum) and (terms := _terms(node)):
+        return _compile(sp.Add(*terms, evaluate=False), context)
     if not node.free_symbols and not node.has(sp.Integral):
-        try:
-            number = context.mpmathify(node.evalf(context.dps, strict=not node.has(sp.Float)))
-        except (TypeError, ArithmeticError):
-            raise UndecidedError(f"cannot evaluate {show(node)}") from None
+        number = _by_sympy(node, context)
         return lambda values: number
     parts = [_compile(part, context) for part in node.args]
     if node.is_Add or node.is_Mul:
         combine = context.fsum if node.is_Add else context.fprod
         return lambda values: combine([part(values) for part in parts])
-    name = "power" if node.is_Pow else type(node).__name__
-    function = getattr(context, _RENAMED.get(name, name), None)
-    if function is None:
-        raise UndecidedError(f"cannot evaluate {show(node)}")
+    name = type(node).__name__
+    if name not in _IN_MPMATH:
+        return lambda values: _by_sympy(node.func(*(part(values) for part in parts)), context)
+    function = getattr(context, _IN_MPMATH[name])
     if name == "log" and node.args[0].is_Add and 1 in node.args[0].args:
         small = _compile(node.args[0] - 1, context)
         return lambda values: context.log1p(small(values))
     return lambda values: function(*(part(values) for part in parts))
+
+
+def _terms(node: sp.Sum) -> list[sp.Expr]:
+    """The terms of a short sum, or none."""
+    [(x, low, high), *others] = node.limits
+    if others or not (low.is_Integer and high.is_Integer and high - low < _MAX_TERMS):
+        return []
+    return [node.function.xreplace({x: sp.Integer(index)}) for index in range(low, high + 1)]
+
+
+def _by_sympy(number: sp.Expr, context: Any) -> Any:
+    try:
+        return context.mpmathify(number.evalf(context.dps, strict=not number.has(sp.Float)))
+    except (TypeError, ArithmeticError):
+        raise UndecidedError(f"cannot evaluate {show(number)}") from None
 
 
 def _integral(node: sp.Integral, context: Any) -> _Value:

@@ -94,7 +94,7 @@ def _points(
 
 
 def _certify(field: Instance, rows: Rows, quality: str) -> None:
-    """Definiteness and stability are open conditions, so balls around the entries can prove them."""
+    """Definiteness and stability are open conditions, so balls can prove them."""
     is_symmetric = not any(x - rows[c][r] for r, row in enumerate(rows) for c, x in enumerate(row))
     if quality == "definite" and not is_symmetric:
         raise UndecidedError(f"the matrix is not symmetric at p = {field.p}")

@@ -81,7 +81,8 @@ def square_root(field: CyclotomicField, square: Element) -> Element:
 def _dense_product(field: CyclotomicField, a: Rows, b: Rows) -> Rows:
     """Kronecker substitution: with ζ read as 2^bits, the product is one of integer matrices.
 
-    ``bits`` exceeds the size of every reduced coefficient, so the digits in that base give them back.
+    ``bits`` exceeds the size of every reduced coefficient, so the digits in that base give them
+    back.
     """
     modulus = field.modulus.numer()
     degree = modulus.degree()

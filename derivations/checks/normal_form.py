@@ -2,7 +2,8 @@
 
 Each of those becomes a product of powers of generators exp(monomial), and anything else becomes a
 generator itself. The numerator is then a polynomial, reduced by the relations that are known:
-exp(iπk)² = 1 for an integer k, and exp(ln b) = b. A zero remainder is a proof. Others prove nothing.
+exp(iπk)² = 1 for an integer k, and exp(ln b) = b. A zero remainder is a proof. Others prove
+nothing.
 """
 
 from __future__ import annotations

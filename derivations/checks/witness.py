@@ -21,7 +21,7 @@ _MAX_POINTS = 4000
 def refute(
     residual: sp.Expr, op: str, region: Region, fixed: Mapping[sp.Expr, sp.Expr] | None = None
 ) -> None:
-    """Raise `RefutedError` at a point where ``residual`` is not zero, or for an inequality, is negative.
+    """Raise `RefutedError` where ``residual`` is not zero or, for an inequality, is negative.
 
     ``fixed`` gives the symbols that the user knows in terms of those in the residual.
     """

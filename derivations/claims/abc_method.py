@@ -143,10 +143,11 @@ DAMPED = Step(
     where="s_1 <= s_2",
 )
 IN_FREQUENCY = Step(
-    r"""There is a second route. The average has the response $\chi/(\chi + i\omega)$, and the damped
-    phase has the spectrum $\kappa^3/[\omega^2(\omega^2 + \lambda^2)]$, so""",
+    r"""There is a second route. The average has the response $\chi/(\chi + i\omega)$, and the
+    damped phase has the spectrum $\kappa^3/[\omega^2(\omega^2 + \lambda^2)]$, so""",
     """MSE_abc == 1/(2*pi)
-    *integral((kappa**3/(omega**2 + rate**2) + chi**2/(4*N))/(omega**2 + chi**2), omega, -oo, oo)""",
+    *integral((kappa**3/(omega**2 + rate**2) + chi**2/(4*N))/(omega**2 + chi**2), omega, -oo,
+    oo)""",
     Premise("the variance of filtered white noise"),
 )
 _SAMPLES = {"kappa": "3", "rate": "1/2, 2", "chi": "2", "N": "5"}
@@ -171,8 +172,8 @@ CLAIMS = topic(
             "arg(abc_c(t)) == phi_0",
             Digits(*_RECORD, at=_POINT, digits=10),
         ),
-        note="""With the sine of Eq. (9), the estimate in Eq. (61) should be arg(ic), since arg c is
-        a quarter turn off. In simulation the loop holds lock with arg(ia) as the feedback.""",
+        note=r"""With the sine of Eq.~(9), $\arg c$ is a quarter turn off. This concerns the
+        estimate; which feedback holds lock is a matter for simulation (\texttt{-{}-simulate}).""",
     ),
     Derivation("abc-linearised", "The linearised ABC estimate", LINEARISED, equations="B3"),
     Derivation("abc-average", "An average of the signal", AVERAGE, equations="B4"),
@@ -189,8 +190,8 @@ CLAIMS = topic(
             _TWO_LAGS.format("chi", "1/(2*chi)"),
             Algebra(DAMPED_ERROR, DAMPED, integrate=True),
         ),
-        note="""In Eq. (B5) the double integral needs χ² in place of χ, and the noise term needs a
-        factor χ²/4N, which makes it χ/8N.""",
+        note=r"""The double integral needs $\chi^2$ in place of $\chi$, and the noise term needs a
+        factor $\chi^2/4\mathcal N$.""",
     ),
     Derivation(
         "abc-best-rate",
@@ -214,7 +215,8 @@ CLAIMS = topic(
             "MSE_abc == kappa**3/(2*rate*chi**3*(rate + chi)) + 1/(2*chi)",
             Digits(IN_FREQUENCY, at=_SAMPLES),
         ),
-        note="""Eq. (B8) should read κ³/[2λχ(λ + χ)] + χ/8N. Its χ³ is a further slip: Eq. (B5) as
-        printed would give χ². The point made there, that the error depends strongly on λ, stands.""",
+        note=r"""Most of the difference comes from Eq.~(B5). The $\chi^3$ is a further slip, since
+        Eq.~(B5) as printed would give $\chi^2$. The point made there, that the error depends
+        strongly on $\lambda$, stands.""",
     ),
 )

@@ -36,8 +36,8 @@ ENTRIES = Step(
     also=Exact(p=SMALL),
 )
 ROOTS = Step(
-    r"Take $p$ points evenly spaced on the unit circle, and a diagonal matrix $\Lambda$ of the first"
-    " $n + 1$:",
+    r"""Take $p$ points evenly spaced on the unit circle, and a diagonal matrix $\Lambda$ of the
+    first $n + 1$:""",
     "lam(k) == i*exp(i*pi*(2*k - 1)/p), Lambda[j, k] == lam(k)*delta(j, k)",
     Definition(),
 )
@@ -126,7 +126,7 @@ CLAIMS = topic(
         printed=Step(
             "The text after Eq.~(A13) has", "tV_R == inv(X)*Y", Exact(POWERS, ROOTS, p=(4,))
         ),
-        note="""After Eq. (A13), the factors of X⁻¹Y should be in the other order. The conclusion
-        drawn there, that the two covariances are inverses, is right.""",
+        note=r"""The two factors should be in the other order. The conclusion drawn there, that
+        the two covariances are inverses, is right.""",
     ),
 )

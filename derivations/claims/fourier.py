@@ -94,7 +94,7 @@ SUM_INVERSE = Step(
 GEOMETRIC = Step(
     "Its entries are one more geometric series,",
     """(Y*G)[j, k] == (-1)**k/p*sum(lam(l)**(j + k - 1), l, 1, n + 1)
-    == (1 - exp(i*pi*(j + k - 1)))/2*i**(j - k)/(p*sin((j + k - 1)*pi/p))""",
+    == (1 - exp(i*pi*(j + k - 1)))/2*(i**(j - k)/(p*sin((j + k - 1)*pi/p)))""",
     Algebra(COLUMN, POWERS, ROOTS),
     where=HALF,
     also=Exact(p=SMALL),
@@ -103,13 +103,13 @@ ODD = Step(
     "The first factor vanishes where $j - k$ is odd. For an integer $a$,",
     "(Y*G)[k + 2*a + 1, k] == 0",
     Algebra(GEOMETRIC),
-    where="1 <= (k, k + 2*a + 1) <= n + 1",
+    where="1 <= k <= n + 1, 1 <= k + 2*a + 1 <= n + 1",
 )
 EVEN = Step(
     "It is $1$ where $j - k$ is even,",
     "(Y*G)[k + 2*a, k] == (-1)**a/(p*sin((2*k + 2*a - 1)*pi/p))",
     Algebra(GEOMETRIC),
-    where="1 <= (k, k + 2*a) <= n + 1",
+    where="1 <= k <= n + 1, 1 <= k + 2*a <= n + 1",
 )
 LAST_ENTRY = Step(
     "and the last entry is",

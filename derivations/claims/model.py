@@ -30,8 +30,8 @@ LINEAR_SIGNAL = Step(
     Algebra(SIGNAL, LINEAR),
 )
 CHAIN = Step(
-    r"""The phase is made from a Wiener process $W$ by integrating $n$ times. The state is the column
-    $x = (x_0, \dots, x_n)^{\mathsf T}$, with""",
+    r"""The phase is made from a Wiener process $W$ by integrating $n$ times. The state is the
+    column $x = (x_0, \dots, x_n)^{\mathsf T}$, with""",
     "dx(k) == x[k - 1]*dt + delta(k, 0)*dW, phi(t) == kappa**(n + 1/2)*x[n]",
     Definition(),
     where="0 <= k <= n",
@@ -101,9 +101,9 @@ SUBSTITUTED = Step(
     also=Exact(EXPONENTS, p=(4, 6, 8)),
 )
 BALANCE = Step(
-    r"""The powers on the two sides must match, and in the corner $\mu[V_F]_{0,n}^2 = 1$ must be free
-    of $\mu$. These two linear conditions have the determinant $n + 1$, so they have one solution,
-    and it is the one above:""",
+    r"""The powers on the two sides must match, and in the corner $\mu[V_F]_{0,n}^2 = 1$ must be
+    free of $\mu$. These two linear conditions have the determinant $n + 1$, so they have one
+    solution, and it is the one above:""",
     "(2*n + 1)*alpha + beta == -1, n*alpha + beta == -1/2",
     Algebra(EXPONENTS),
 )
@@ -141,7 +141,8 @@ CLAIMS = topic(
             Exact(EXPONENTS, p=(4,)),
             where=INDICES + ", k + l > 0",
         ),
-        note="The right side of Eq. (37) lacks a factor μ. With it, Eq. (38) follows as printed.",
+        note=r"""The right side of Eq.~(37) lacks a factor $\mu$. With it, Eq.~(38) follows as
+        printed.""",
     ),
     Derivation("scaling-exponents", "The scaling exponents", BALANCE, equations="38 39 40"),
     Derivation("scaling-law", "The scaling law", SCALING, SCALING_LAW, equations="41"),

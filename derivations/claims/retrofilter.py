@@ -121,8 +121,8 @@ CLAIMS = topic(
             "stable(A - tV_R*tC.T*tC)",
             Exact(*MODEL, p=(4,)),
         ),
-        note="""The drift in Eq. (47) should be A + V_R CᵀC. As printed, the retrofilter is
-        unstable for p = 4. Its Riccati equation, Eq. (51), is right.""",
+        note=r"""The drift in Eq.~(47) should be $A + V_R C^{\mathsf T} C$. As printed, the
+        retrofilter is unstable for $p = 4$. Its Riccati equation, Eq.~(51), is right.""",
     ),
     Derivation(
         "retrofilter-inverse",

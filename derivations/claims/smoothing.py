@@ -86,8 +86,8 @@ CLOSED_FORM = Step(
     also=Exact(),
 )
 SMOOTHER_ERROR = Step(
-    f"The error in the phase is again the last diagonal entry. It agrees with {SMOOTHER_PREFACTOR}, "
-    "and so with the bound:",
+    f"""The error in the phase is again the last diagonal entry. It agrees with
+    {SMOOTHER_PREFACTOR}, and so with the bound:""",
     "kappa**(2*n + 1)*V_S[n, n] == tV_S[n, n]*(4*N/kappa)**(-(p - 1)/p) == MSE_S",
     (Algebra(SMOOTHER_SCALING, MU), Algebra(CLOSED_FORM, SMOOTHER_PREFACTOR)),
 )
@@ -119,8 +119,8 @@ CLAIMS = topic(
             Exact(*_PHYSICAL, p=(4,)),
             where=INDICES,
         ),
-        note="""Before Eq. (55), the exponent of μ in V_S should be negative, as it is for V_F.
-        Eq. (57) uses the right sign.""",
+        note=r"""The exponent of $\mu$ should be negative, as it is for $V_F$. Eq.~(57) uses the
+        right sign.""",
     ),
     Derivation("smoother-sum", "The smoother inverts a sum", RECIPROCALS, SUM_FORM),
     Derivation(
@@ -137,8 +137,8 @@ CLAIMS = topic(
             Exact(p=(4,)),
             where=INDICES,
         ),
-        note="""Eq. (56) holds where k − ℓ is even. The other entries are zero, as Appendix A says;
-        the printed formula is imaginary there.""",
+        note=r"""Eq.~(56) holds where $k - \ell$ is even. The other entries are zero, as the
+        paper's Appendix~A says; the printed formula is imaginary there.""",
     ),
     Derivation(
         "smoother-error",

@@ -1,5 +1,206 @@
-"""Claims on the topic "spectra"."""
+"""Closed forms for spectra other than a power law, and for real detectors."""
 
-from ..claim import topic
+import sympy as sp
 
-CLAIMS = topic("spectra")
+from ...symbolic import OrnsteinUhlenbeck, PowerLaw, Spectrum, filter_mse, smoother_mse
+from ...symbolic.spectra import OMEGA
+from ..checks import Algebra, Definition, Digits, Premise
+from ..claim import Derivation, topic
+from ..notation import NAMES, Name, declare, symbol
+from ..step import Step
+from . import abc_method  # noqa: F401 (it declares the name `rate`)
+from .lag import FIXED_LAG, RESPONSE
+from .power_law import FILTER_PREFACTOR, POWER_LAW, SMOOTHER_PREFACTOR
+from .wiener import FILTER_ERROR, FLOOR, SMOOTHER_ERROR
+
+_N = NAMES["N"].value
+
+
+def _resonance(drive: sp.Expr, centre: sp.Expr, damping: sp.Expr) -> Spectrum:
+    return Spectrum(drive / ((centre**2 - OMEGA**2) ** 2 + damping**2 * OMEGA**2), OMEGA)
+
+
+def _heterodyne(p: sp.Expr) -> sp.Expr:
+    return filter_mse(PowerLaw(p, NAMES["kappa"].value), _N, heterodyne=True)
+
+
+symbol("loop_rate", r"\lambda_c", positive=True)
+symbol("drive", r"\sigma", positive=True)
+symbol("omega_0", r"\omega_0", nonnegative=True)
+symbol("damping", r"\gamma_0", positive=True)
+symbol("omega_c", r"\omega_c", positive=True)
+symbol("damping_c", r"\gamma_c", positive=True)
+# These call the functions that users import, so the proofs are about what they return.
+for _kind, _error in {"F": filter_mse, "S": smoother_mse}.items():
+    for _model, _spectrum in {"OU": OrnsteinUhlenbeck, "res": _resonance}.items():
+        declare(
+            f"{_model}_{_kind}",
+            Name(
+                lambda *parameters, f=_error, s=_spectrum: f(s(*parameters), _N),
+                rf"\mathrm{{MSE}}_{_kind}^{{\mathrm{{{_model}}}}}",
+            ),
+        )
+declare(
+    "OU_at",
+    Name(
+        lambda kappa, rate, lag: smoother_mse(OrnsteinUhlenbeck(kappa, rate), _N, lag=lag),
+        r"\mathrm{MSE}^{\mathrm{OU}}(#3)",
+    ),
+)
+declare("het_F", Name(_heterodyne, r"\mathrm{MSE}_F^{\mathrm{het}}(#1)"))
+
+_OU_SAMPLES = {"N": "5", "kappa": "3", "rate": "1/2, 20"}
+_RESONANCE_SAMPLES = {"N": "5", "drive": "3", "omega_0": "0, 1", "damping": "2"}
+
+OU = Step(
+    r"""No real phase wanders without limit. One that relaxes at a rate $\lambda$ is an
+    Ornstein--Uhlenbeck (OU) process, with""",
+    "S(omega) == kappa/(omega**2 + rate**2)",
+    Definition(),
+)
+OU_LOOP = Step(
+    r"Adding the floor moves the corner of the spectrum from $\lambda$ to",
+    "loop_rate == sqrt(rate**2 + 4*N*kappa)",
+    Definition(),
+)
+OU_SMOOTHER = Step(
+    f"The integral {SMOOTHER_ERROR} is then an arctangent,",
+    "MSE_S == OU_S(kappa, rate) == kappa/(2*loop_rate)",
+    (
+        Algebra(
+            SMOOTHER_ERROR,
+            FLOOR,
+            OU,
+            OU_LOOP,
+            antiderivative=("omega", "kappa/(pi*loop_rate)*atan(omega/loop_rate)"),
+        ),
+        Algebra(OU_LOOP),
+    ),
+    also=Digits(SMOOTHER_ERROR, FLOOR, OU, OU_LOOP, at=_OU_SAMPLES),
+)
+OU_FILTER = Step(
+    f"and integration by parts turns {FILTER_ERROR} into two of them:",
+    "MSE_F == OU_F(kappa, rate) == (loop_rate - rate)/(4*N)",
+    (
+        Algebra(
+            FILTER_ERROR,
+            FLOOR,
+            OU,
+            OU_LOOP,
+            antiderivative=(
+                "omega",
+                """(omega*log(1 + 4*N*kappa/(omega**2 + rate**2))
+                + 2*loop_rate*atan(omega/loop_rate) - 2*rate*atan(omega/rate))/(4*pi*N)""",
+            ),
+        ),
+        Algebra(OU_LOOP),
+    ),
+    also=Digits(FILTER_ERROR, FLOOR, OU, OU_LOOP, at=_OU_SAMPLES),
+)
+OU_GAIN = Step(
+    "Smoothing gains less than the factor of $2$ that it does without relaxation:",
+    "OU_F(kappa, rate)/OU_S(kappa, rate) == 2*loop_rate/(loop_rate + rate)",
+    Algebra(OU_LOOP),
+)
+OU_RESPONSE = Step(
+    r"Here $\mathcal H(z) = (z + \lambda_c)/(z + \lambda)$, and the response is",
+    "response(t) == (loop_rate - rate)*exp(-loop_rate*t)",
+    Definition(),
+)
+OU_TRANSFORM = Step(
+    f"as {RESPONSE} requires:",
+    "integral(response(t)*exp(-z*t), t, 0, oo) == 1 - (z + rate)/(z + loop_rate)",
+    Algebra(OU_RESPONSE, integrate=True),
+)
+OU_LAG = Step(
+    f"By {FIXED_LAG}, a smoother with the lag $L$ has the error",
+    """MSE_at(L) == OU_at(kappa, rate, L)
+    == kappa/(2*loop_rate) + (loop_rate - rate)**2/(8*N*loop_rate)*exp(-2*loop_rate*L)""",
+    (Algebra(FIXED_LAG, OU_FILTER, OU_RESPONSE, FLOOR, OU_LOOP, integrate=True), Algebra(OU_LOOP)),
+)
+RESONANCE = Step(
+    r"""A mirror on a spring, with the resonance $\omega_0$ and the damping rate $\gamma_0$, and
+    driven by a white force of strength $\sigma$, gives""",
+    "S(omega) == drive/((omega_0**2 - omega**2)**2 + damping**2*omega**2)",
+    Definition(),
+)
+RESONANCE_LOOP = Step(
+    "The measurement stiffens and damps it, to",
+    """omega_c == (omega_0**4 + 4*N*drive)**(1/4),
+    damping_c == sqrt(damping**2 + 2*(omega_c**2 - omega_0**2))""",
+    Definition(),
+)
+RESONANCE_FACTOR = Step(
+    "in the sense that",
+    """1 + S(omega)/S_n == ((omega_c**2 - omega**2)**2 + damping_c**2*omega**2)
+    /((omega_0**2 - omega**2)**2 + damping**2*omega**2)""",
+    Algebra(RESONANCE, FLOOR, RESONANCE_LOOP),
+)
+_BY_QUADRATURE = (FLOOR, RESONANCE, RESONANCE_LOOP)
+RESONANCE_FILTER = Step(
+    f"""For a ratio of polynomials, {FILTER_ERROR} is the floor times the distance that the poles
+    have moved to the left, in sum:""",
+    "MSE_F == res_F(drive, omega_0, damping) == (damping_c - damping)/(4*N)",
+    (Premise("the residue theorem", FILTER_ERROR, RESONANCE_FACTOR), Algebra(RESONANCE_LOOP)),
+    also=Digits(FILTER_ERROR, *_BY_QUADRATURE, at=_RESONANCE_SAMPLES),
+)
+RESONANCE_SMOOTHER = Step(
+    f"The integral {SMOOTHER_ERROR} is the variance of the stiffened oscillator,",
+    "MSE_S == res_S(drive, omega_0, damping) == drive/(2*damping_c*omega_c**2)",
+    (Premise("the residue theorem", SMOOTHER_ERROR, RESONANCE_FACTOR), Algebra(RESONANCE_LOOP)),
+    also=Digits(SMOOTHER_ERROR, *_BY_QUADRATURE, at=_RESONANCE_SAMPLES),
+)
+DAMPED_CHAIN = Step(
+    r"""The paper's Appendix~B damps the velocity of the $p = 4$ phase. That is the case
+    $\omega_0 = 0$, $\gamma_0 = \lambda$ and $\sigma = \kappa^3$:""",
+    """res_F(kappa**3, 0, rate) == (sqrt(rate**2 + 4*sqrt(N*kappa**3)) - rate)/(4*N),
+    res_S(kappa**3, 0, rate) == sqrt(kappa**3/N)/(4*sqrt(rate**2 + 4*sqrt(N*kappa**3)))""",
+    Algebra(),
+)
+HETERODYNE_NOISE = Step(
+    r"""Real detectors only raise the floor. An efficiency $\eta$ turns $\mathcal N$ into
+    $\eta\mathcal N$ in every estimator's error, though not in the bound. Heterodyne detection
+    needs no feedback, but spends half of the flux on the amplitude quadrature, so its floor is""",
+    "S_n == 1/(2*N)",
+    Premise("the noise of heterodyne detection"),
+)
+HETERODYNE = Step(
+    f"For a power law, {FILTER_PREFACTOR} then becomes",
+    "MSE_F == het_F(p) == c_F(p)*(2*N/kappa)**(-(p - 1)/p)",
+    (
+        Premise("Wiener's error formulas", FILTER_PREFACTOR, HETERODYNE_NOISE),
+        Algebra(),
+    ),
+    where="p > 1",
+    also=Digits(
+        FILTER_ERROR, POWER_LAW, HETERODYNE_NOISE, at={"p": "2, 7/2", "N": "5", "kappa": "3"}
+    ),
+)
+ADVANTAGE = Step(
+    f"Over this, the adaptive smoother {SMOOTHER_PREFACTOR} gains",
+    "het_F(p)/MSE_S == p*2**((p - 1)/p)",
+    Algebra(SMOOTHER_PREFACTOR),
+    where="p > 1",
+)
+WIENER_ADVANTAGE = Step(
+    "For $p = 2$, a factor $2$ comes from smoothing and $\\sqrt2$ from adapting:",
+    "het_F(2)/(c_S(2)*sqrt(kappa/(4*N))) == 2*sqrt(2)",
+    Algebra(),
+)
+
+CLAIMS = topic(
+    "spectra",
+    Derivation("ou-smoother", "The Ornstein–Uhlenbeck smoother", OU, OU_LOOP, OU_SMOOTHER),
+    Derivation("ou-filter", "The Ornstein–Uhlenbeck filter", OU_FILTER),
+    Derivation("ou-gain", "Its gain from smoothing", OU_GAIN),
+    Derivation("ou-lag", "Its error at a finite lag", OU_RESPONSE, OU_TRANSFORM, OU_LAG),
+    Derivation(
+        "resonance-factor", "A damped resonance", RESONANCE, RESONANCE_LOOP, RESONANCE_FACTOR
+    ),
+    Derivation("resonance-filter", "The filter for a resonance", RESONANCE_FILTER),
+    Derivation("resonance-smoother", "The smoother for a resonance", RESONANCE_SMOOTHER),
+    Derivation("damped-chain", "The chain with damping", DAMPED_CHAIN),
+    Derivation("heterodyne", "Heterodyne filtering", HETERODYNE_NOISE, HETERODYNE),
+    Derivation("heterodyne-gain", "Adaptive smoothing against it", ADVANTAGE),
+    Derivation("heterodyne-limit", "The limit for a Wiener phase", WIENER_ADVANTAGE),
+)

@@ -39,7 +39,8 @@ SIGNAL_IS_PHASE = Step(
     Algebra(SIGNAL, LINEAR),
 )
 FLOOR = Step(
-    "The two terms are independent, so their spectra add. The second is the shot-noise floor $S_n$:",
+    """The two terms are independent, so their spectra add. That of the noise is the shot-noise
+    floor $S_n$:""",
     "S_r(omega) == S(omega) + S_n, S_n == 1/(4*N)",
     Premise("the addition of independent spectra", SIGNAL_IS_PHASE),
 )

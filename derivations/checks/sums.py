@@ -1,0 +1,68 @@
+"""Numerical checks of finite sums over the chain's indices, with a real parameter in their terms."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from itertools import product
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from ...symbolic.balls import working_precision
+from ..formula import Relation, expression
+from ..notation import NAMES, n, p
+from ..ranges import describe
+from ..step import Evidence, Method, RefutedError, Run, Step, Use
+from .cases import Rule
+from .digits import compare
+from .instance import Instance
+
+_DIGITS = 15
+_WORKING_DIGITS = 40
+
+
+class FiniteSums(Method):
+    """Write the sums out at each even ``p``, and compare both sides at each choice from ``at``.
+
+    The functions of an index are evaluated exactly, from their definitions in the steps ``given``.
+    """
+
+    def __init__(self, *given: Step | Use, p: Sequence[int], at: Mapping[str, str]) -> None:
+        super().__init__(*given)
+        self.ps, self.at = p, at
+
+    def check(self, relation: Relation, step: Step, run: Run) -> Evidence:
+        rules = [Rule.of(x, use.domain, general=True) for use in self.given for x in use.equations]
+        symbols = [NAMES[name].value for name in self.at]
+        choices = [list(map(expression, text.split(","))) for text in self.at.values()]
+        for even, *values in product(self.ps, *choices):
+            field = run.once((Instance, even), lambda even=even: Instance(even))  # type: ignore[misc]
+            field.definitions = rules
+            point = dict(zip(symbols, values, strict=True))
+            known = point | {p: sp.Integer(even), n: sp.Integer(even // 2 - 1)}
+            left, right = (
+                _value(x.xreplace(known), field) for x in (relation.left, relation.right)
+            )
+            try:
+                compare(Relation(left, relation.op, right), _DIGITS, {})
+            except RefutedError as error:
+                place = ", ".join(f"{x} = {value}" for x, value in point.items())
+                raise RefutedError(error.residual, str(even), point=place) from None
+        return Evidence("digits", f"to {_DIGITS} digits at p = {describe(self.ps)}")
+
+
+def _value(expr: sp.Expr, field: Instance) -> sp.Expr:
+    if isinstance(expr, AppliedUndef):
+        with working_precision(8 * _WORKING_DIGITS):
+            ball = field.ball(field.value(expr, {}))
+        parts = (part.mid().str(_WORKING_DIGITS, radius=False) for part in (ball.real, ball.imag))
+        real, imaginary = (sp.Float(text, _WORKING_DIGITS) for text in parts)
+        return real + sp.I * imaginary
+    if isinstance(expr, sp.Sum):
+        *inner, (x, low, high) = expr.limits
+        body = sp.Sum(expr.function, *inner) if inner else expr.function
+        indices = map(sp.Integer, range(low, high + 1))
+        return sp.Add(*(_value(body.xreplace({x: index}), field) for index in indices))
+    if expr.has(AppliedUndef):
+        expr = expr.func(*(_value(part, field) for part in expr.args))
+    return expr.evalf(_WORKING_DIGITS)

@@ -1,0 +1,193 @@
+"""Statistical claims: the theory against simulation, and each number of the paper's Section VI.
+
+A number of the paper is allowed half a unit of its last digit, and "too small to see" is read as
+2%. Each claim states what the simulation finds, so it passes where the paper does not reproduce.
+"""
+
+from functools import partial
+
+from .. import measurements
+from ..checks.statistics import Reported, SampleCovariance, Simulated, measured
+from ..claim import Derivation, topic
+from ..notation import matrix, symbol
+from ..step import Step
+from .nonlinear import WRAPPED
+
+symbol("xi", r"\xi", positive=True)
+measured("hat_c_F", r"\hat c_F(#1)", partial(measurements.prefactor, "filter"))
+measured("hat_c_S", r"\hat c_S(#1)", partial(measurements.prefactor, "smoother"))
+measured("r_F", "r_F(#1, #2)", partial(measurements.ratio, "filter"))
+measured("r_S", "r_S(#1, #2)", partial(measurements.ratio, "smoother"))
+measured("r_A", "r_A(#1, #2)", partial(measurements.ratio, "abc"))
+measured("r_A_over", "r_A(#1, #2; #3)", partial(measurements.ratio, "abc"))
+measured("r_printed", r"r_{\arg c}(#1)", partial(measurements.literal_abc, True))
+measured("r_corrected", r"r_{\arg ic}(#1)", partial(measurements.literal_abc, False))
+measured("hat_abc", r"\hat m(#1, #2, #3)", measurements.damped_abc)
+for _kind in "FRS":
+    matrix(f"hat_V_{_kind}", rf"\hat V_{_kind}")
+
+#: Where the theory is simulated, and to what relative error. The report tabulates the same runs.
+EXPONENTS, BRIGHTNESS, FINE = "3/2, 2, 5/2, 3, 4, 5, 6, 8, 20", "1, 3, 10, 100, 1000", 0.002
+
+
+def _claim(id: str, title: str, text: str, formula: str, by: Simulated | None = None) -> Derivation:
+    return Derivation(id, title, Step(text, formula, by or Reported()))
+
+
+THEORY = (
+    _claim(
+        "simulated-prefactors",
+        "Both prefactors, simulated",
+        f"""A hat marks a simulated quantity. The linearised loop's scaled errors were measured for
+        $p = {EXPONENTS}$, and give""",
+        "hat_c_F(p) == c_F(p), hat_c_S(p) == c_Q(p)",
+        Simulated(at={"p": EXPONENTS}, rel_error=FINE),
+    ),
+    _claim(
+        "simulated-gain",
+        "The gain of p, simulated",
+        "The gain from smoothing is as predicted,",
+        "hat_c_F(p)/hat_c_S(p) == p",
+        Simulated(at={"p": EXPONENTS}, rel_error=FINE),
+    ),
+    Derivation(
+        "simulated-covariances",
+        "The three covariances, simulated",
+        Step(
+            "and so are the whole sample covariances, for $p = 2, 4, 6, 8$:",
+            "hat_V_F == tV_F, hat_V_R == tV_R, hat_V_S == tV_S",
+            SampleCovariance(2, 4, 6, 8),
+        ),
+    ),
+    _claim(
+        "simulated-von-mises",
+        "The von Mises error, simulated",
+        rf"""With the sine, let $r_F(p, \xi)$, $r_S(p, \xi)$ and $r_A(p, \xi)$ be the wrapped
+        errors of the filter, the smoother and the ABC method over the filter's linear error, at
+        $\xi = (\mathcal N/\kappa)^{{(p-1)/p}}$, on trajectories $1000\,\mu^{{-1/p}}$ long. From
+        $\xi = 1$ to $1000$ the filter follows {WRAPPED}:""",
+        "r_F(2, xi) == 2*xi*von_mises(2*xi)",
+        Simulated(at={"xi": BRIGHTNESS}, rel_error=FINE),
+    ),
+)
+ERRATA = (
+    _claim(
+        "simulated-abc-printed",
+        "Eq. (61) as printed, simulated",
+        r"Run word for word at $p = 2$ and $\xi = 100$, Eq.~(61) gives an error ratio",
+        "r_printed(100) > 400",
+        Simulated("printed form rejected", rel_error=0.02),
+    ),
+    _claim(
+        "simulated-abc-corrected",
+        "Eq. (61) corrected, simulated",
+        r"while the same code, with the estimate $\arg ic$ and the feedback $\arg ia$, gives",
+        "r_corrected(100) == r_A(2, 100)",
+        Simulated(rel_error=0.01),
+    ),
+    _claim(
+        "simulated-b8-corrected",
+        "Eq. (B8) corrected, simulated",
+        r"The linearised ABC error for a damped phase with $p = 4$ and $\kappa = 1$ is",
+        "hat_abc(N, rate, chi) == 1/(2*rate*chi*(rate + chi)) + chi/(8*N)",
+        Simulated(at={"N": "5", "rate": "1/2, 2", "chi": "2, 8"}, rel_error=FINE),
+    ),
+    _claim(
+        "simulated-b8-printed",
+        "Eq. (B8) as printed, simulated",
+        r"At $\mathcal N = 5$, $\lambda = 1/2$ and $\chi = 8$, that is far from Eq.~(B8):",
+        "hat_abc(N, rate, chi) > 3*(1/(2*rate*chi**3*(rate + chi)) + 1/(2*chi))",
+        Simulated(
+            "printed form rejected", at={"N": "5", "rate": "1/2", "chi": "8"}, rel_error=FINE
+        ),
+    ),
+)
+#: The paper's Section VI, in its order.
+SECTION_VI = (
+    _claim(
+        "vi-filter-p2-spike",
+        "Filter, p = 2: 1.5 times the asymptote at N = κ",
+        r"At $\mathcal N = \kappa$, the error of the filter has risen as the paper says for $p = 2$,",
+        "abs(r_F(2, 1) - 1.5) < 0.05",
+    ),
+    _claim(
+        "vi-filter-p4-spike",
+        "Filter, p = 4: 2.5 times the asymptote at N = κ",
+        "and for $p = 4$:",
+        "abs(r_F(4, 1) - 2.5) < 0.05",
+        Reported(rel_error=0.004),
+    ),
+    _claim(
+        "vi-filter-p2-settles",
+        "Filter, p = 2: at its asymptote by (N/κ)^(1/2) = 100",
+        r"It has reached its asymptote at $\xi = 100$,",
+        "abs(r_F(2, 100) - 1) < 0.02",
+    ),
+    _claim(
+        "vi-filter-p4-settles",
+        "Filter, p = 4: at its asymptote by (N/κ)^(3/4) = 100",
+        "for either exponent:",
+        "abs(r_F(4, 100) - 1) < 0.02",
+    ),
+    _claim(
+        "vi-smoother-p2-gain",
+        "Smoother, p = 2: a gain of 2, to 0.6%",
+        r"For a bright beam the smoother gains a factor $p$, to within $0.6\%$,",
+        "abs(1/r_S(2, 1000) - 2) < 0.012",
+    ),
+    _claim(
+        "vi-smoother-p4-gain",
+        "Smoother, p = 4: a gain of 4, to 0.6%",
+        "again for either exponent:",
+        "abs(1/r_S(4, 1000) - 4) < 0.024",
+    ),
+    _claim(
+        "vi-smoother-p2-spike",
+        "Smoother, p = 2: about 2 times the asymptote at N = κ",
+        r"At $\mathcal N = \kappa$ its error about doubles for $p = 2$:",
+        "abs(2*r_S(2, 1) - 2) < 0.5",
+    ),
+    _claim(
+        "vi-smoother-p4-spike",
+        "Smoother, p = 4: 12 times the asymptote at N = κ",
+        r"For $p = 4$ the paper reports a factor of 12. This does \emph{not} reproduce,",
+        "abs(4*r_S(4, 1) - 12) > 0.5",
+    ),
+    _claim(
+        "vi-smoother-p4-order",
+        "Smoother, p = 4: worse than the filter at N = κ",
+        r"and nor does its finding that the filter is then the better of the two:",
+        "r_S(4, 1) < r_F(4, 1)",
+        Simulated("not reproduced"),
+    ),
+    _claim(
+        "vi-abc-p2-spike",
+        "ABC, p = 2: about 1.3 times the filter at N = κ",
+        r"""With Eq.~(61) corrected, the ABC method is a quarter worse than the filter there. That is
+        on the very edge of what rounds to the paper's $30\%$, so we claim only that""",
+        "abs(r_A(2, 1)/(2*von_mises(2)) - 1.3) < 0.1",
+        Reported("only roughly reproduced"),
+    ),
+    _claim(
+        "vi-abc-p2-slower",
+        "ABC, p = 2: not yet at its asymptote by (N/κ)^(1/2) = 100",
+        "It converges more slowly than the filter,",
+        "r_A(2, 100) > 1.02",
+        Simulated("reproduced"),
+    ),
+    _claim(
+        "vi-abc-p2-settles",
+        "ABC, p = 2: at its asymptote by (N/κ)^(1/2) = 1000",
+        r"and has converged at $\xi = 1000$:",
+        "abs(r_A(2, 1000) - 1) < 0.02",
+    ),
+    _claim(
+        "vi-abc-p4-grows",
+        "ABC, p = 4: the error grows with time",
+        "For $p = 4$ its error grows with the scaled length, here the last argument:",
+        "r_A_over(4, 1000, 1000) > 5*r_A_over(4, 1000, 100)",
+        Simulated("reproduced", rel_error=0.1),
+    ),
+)
+
+CLAIMS = topic("simulated", *THEORY, *SECTION_VI, *ERRATA)
