@@ -21,6 +21,7 @@ from .pages import Narrator, Section, render
 from .pdf import compile_pdf
 from .ranges import Exponents, describe, even_exponents
 from .selection import require_distinct_ids, select
+from .simulation_section import SECTION_FILES, simulation_section
 from .step import Run
 from .verdicts import Verdict
 from .verification import Progress, Verification, run_claims
@@ -61,10 +62,12 @@ def write_report(
     cases = [Worked(even, inputs.digit_count(digits)) for even in run.ps]
     claims = [*select(None, simulate=simulate), *_extra(extra_claims)]
     require_distinct_ids(claims)
-    reserve(directory, (TEX, PDF, MACROS), force=force)
+    reserve(directory, (TEX, PDF, MACROS, *(SECTION_FILES if simulate else ())), force=force)
     verification = run_claims(claims, run, progress)
     narrator = Narrator(run)
     sections = {"simulation": Section(), "spectrum": Section()}
+    if simulate:
+        sections["simulation"] = simulation_section(verification, narrator, progress)
     files = {name: data for section in sections.values() for name, data in section.files.items()}
     files[TEX] = _source(verification, narrator, cases, sections).encode()
     _remove_old_pdf(directory)
