@@ -21,7 +21,6 @@ from .pages import Narrator, Section, render
 from .pdf import compile_pdf
 from .ranges import Exponents, describe, even_exponents
 from .selection import require_distinct_ids, select
-from .simulation_section import SECTION_FILES, simulation_section
 from .step import Run
 from .verdicts import Verdict
 from .verification import Progress, Verification, run_claims
@@ -62,7 +61,11 @@ def write_report(
     cases = [Worked(even, inputs.digit_count(digits)) for even in run.ps]
     claims = [*select(None, simulate=simulate), *_extra(extra_claims)]
     require_distinct_ids(claims)
-    reserve(directory, (TEX, PDF, MACROS, *(SECTION_FILES if simulate else ())), force=force)
+    reserve(directory, (TEX, PDF, MACROS), force=force)
+    if simulate:
+        from .simulation_section import SECTION_FILES, simulation_section  # loads Numba
+
+        reserve(directory, SECTION_FILES, force=force)
     verification = run_claims(claims, run, progress)
     narrator = Narrator(run)
     sections = {"simulation": Section(), "spectrum": Section()}

@@ -1,11 +1,16 @@
 import os
+import resource
 import shutil
+import signal
+from contextlib import contextmanager
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from phasetrack.cli import main
+from phasetrack.symbolic import ComputationError, InputError
 
 settings.register_profile(
     "seeded",
@@ -43,3 +48,41 @@ def cli(capsys):
         return SimpleNamespace(status=status, out=out, err=err)
 
     return run
+
+
+class Hang(BaseException):
+    """Not an Exception, so that the code under test cannot swallow it."""
+
+
+@pytest.fixture
+def capped():
+    """`with capped():` allows a result or one of our own errors, within 60 s of CPU and 2 GB more.
+
+    It guards against hangs and is no measure of speed. Linux alone can cap the memory.
+    """
+
+    def stop(*_):
+        raise Hang
+
+    @contextmanager
+    def cap(seconds=60):
+        limits = resource.getrlimit(resource.RLIMIT_AS)
+        if (usage := Path("/proc/self/statm")).exists():
+            size = int(usage.read_text().split()[0]) * resource.getpagesize() + 2 * 2**30
+            if limits[0] == resource.RLIM_INFINITY or size < limits[0]:
+                resource.setrlimit(resource.RLIMIT_AS, (size, limits[1]))
+        handler = signal.signal(signal.SIGPROF, stop)
+        signal.setitimer(signal.ITIMER_PROF, seconds)
+        try:
+            yield
+        except (InputError, ComputationError) as error:
+            if len(str(error).splitlines()) != 1 or len(str(error)) > 1000:
+                pytest.fail(f"the message is not one short line: {error}")
+        except Hang:
+            pytest.fail(f"no answer in {seconds} s of CPU")
+        finally:
+            signal.setitimer(signal.ITIMER_PROF, 0)
+            signal.signal(signal.SIGPROF, handler)
+            resource.setrlimit(resource.RLIMIT_AS, limits)
+
+    return cap
