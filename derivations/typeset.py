@@ -15,6 +15,7 @@ _OPERATORS = {"log": r"\ln", "atan": r"\arctan", "re": r"\operatorname{Re}"} | {
     "im": r"\operatorname{Im}",
     **{name: "\\" + name for name in ("sin", "cos", "tan", "cot", "arg")},
 }
+_BARE_ARGUMENT = re.compile(rf"({'|'.join(map(re.escape, _OPERATORS.values()))}) (\\?\w+)$")
 _FENCES = {
     "sqrt": r"\sqrt{#1}",
     "abs": r"\lvert #1\rvert",
@@ -134,6 +135,8 @@ def _operation(left: ast.expr, op: ast.operator, right: ast.expr, inline: bool) 
     second, last = _typeset(right, inline)
     if last < (_PRODUCT if inline else _OPEN):
         second, last = _bracket(second), _PRODUCT
+    if not second.startswith(tuple(_OPERATORS.values())):
+        first = _BARE_ARGUMENT.sub(r"\1(\2)", first)  # or "sin t u" would read as sin(tu)
     gap = r" \cdot " if second[0].isdigit() else " " if inline or first.isdigit() else r"\,"
     return first + gap + second, min(strength, last, _PRODUCT)
 

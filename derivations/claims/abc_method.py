@@ -168,7 +168,8 @@ CLAIMS = topic(
         ESTIMATE,
         equations="61",
         printed=Step(
-            r"Eq.~(61) estimates the phase as $\arg c$. On the record $\theta(t) = t$, it should give",
+            r"""Eq.~(61) estimates the phase as $\arg c$. On the record $\theta(t) = t$, it should
+            give""",
             "arg(abc_c(t)) == phi_0",
             Digits(*_RECORD, at=_POINT, digits=10),
         ),
@@ -200,7 +201,7 @@ CLAIMS = topic(
         closing=r"So the best choice is $\chi = \sqrt\mu$, and it equals the optimal filter.",
     ),
     Derivation("abc-diverges", "Divergence without damping", UNDAMPED, DIVERGES, equations="B6"),
-    Derivation("damped-chain", "The damped chain", DAMPING, equations="B1 B2"),
+    Derivation("damped-model", "The damped chain", DAMPING, equations="B1 B2"),
     Derivation(
         "damped-increments", "Damped increments", CORRELATION, TWO_INTEGRALS, DAMPED, equations="B7"
     ),
