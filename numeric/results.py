@@ -5,8 +5,10 @@ from __future__ import annotations
 import json
 import math
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +21,7 @@ FORMAT_VERSION = 1
 MAX_FILE_BYTES = 2**26
 
 _FORMAT = "phasetrack.simulation"
+_COLUMNS = ("flux (1/s)", "MSE (rad^2)", "linear theory", "slips (1/s)", "length (s)", "seed")
 _JSON_TYPES: dict[str, tuple[type, ...]] = {
     "float": (float, int),
     "float | None": (float, int, type(None)),
@@ -92,7 +95,7 @@ class SimulationResult:
         estimator += "" if self.chi is None else f", chi {self.chi:.6g} /s"
         return [
             ("spectrum", self.spectrum),
-            ("flux", f"{self.flux} /s"),
+            ("flux", f"{_decimal(self.flux)} /s"),
             ("estimator", estimator),
             ("MSE", f"{with_error(self.mse, self.stderr)} rad^2"),
             ("linear theory", f"{self.predicted:.6g} rad^2"),
@@ -102,6 +105,46 @@ class SimulationResult:
             ("seed", str(self.seed)),
             *(("warning", warning) for warning in self.warnings),
         ]
+
+
+class SweepResults(list[SimulationResult]):
+    """A list of results, which prints as a table with one row to a flux."""
+
+    def __str__(self) -> str:
+        rows = [_COLUMNS, *map(cells, self)]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+
+    def _repr_html_(self) -> str:
+        rows = ((*cells(result), "; ".join(result.warnings)) for result in self)
+        return html_table(rows, (*_COLUMNS, "warnings"))
+
+
+def cells(result: SimulationResult) -> tuple[str, ...]:
+    """A result's row in a table of several fluxes."""
+    return (
+        _decimal(result.flux),
+        with_error(result.mse, result.stderr),
+        f"{result.predicted:.6g}",
+        f"{result.slip_rate:.3g}",
+        f"{result.duration:.4g}",
+        str(result.seed),
+    )
+
+
+def _decimal(exact: str) -> str:
+    """A whole number or a fraction, to 12 digits. Other text stays as it is.
+
+    >>> _decimal("1000000000000000"), _decimal("1/4"), _decimal("sqrt(2)")
+    ('1e15', '0.25', 'sqrt(2)')
+    """
+    if not re.fullmatch(r"[1-9]\d{0,299}(/[1-9]\d{0,299})?", exact):
+        return exact
+    value = float(Fraction(exact))
+    if 1e-3 <= value < 1e5:
+        return f"{value:.12g}"
+    mantissa, _, exponent = f"{value:.11e}".partition("e")
+    return f"{float(mantissa):.12g}e{int(exponent)}"
 
 
 def with_error(value: float, error: float) -> str:

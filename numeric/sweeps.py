@@ -19,6 +19,7 @@ from .experiment import read_experiment
 from .planning import make_plan
 from .results import (
     SimulationResult,
+    SweepResults,
     from_record,
     is_taken,
     read_document,
@@ -41,8 +42,8 @@ def sweep(
     seed: int | None = None,
     progress: Progress | bool = True,
     **options: Any,
-) -> list[SimulationResult]:
-    """Call `simulate` with ``options`` at each flux.
+) -> SweepResults:
+    """Call `simulate` with ``options`` at each flux. The list of results prints as a table.
 
     Each finished point is written to the JSON file ``checkpoint``, and the same call resumes from
     it, with more fluxes if you like. Without one, Ctrl-C saves the finished points to a temporary
@@ -89,7 +90,7 @@ def sweep(
                 "give it as the checkpoint to resume"
             )
         raise
-    return [finished[str(flux)] for flux in points]
+    return SweepResults(finished[str(flux)] for flux in points)
 
 
 def _read_fluxes(fluxes: object) -> list[Any]:

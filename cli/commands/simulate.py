@@ -7,14 +7,13 @@ import warnings
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any
 
-import sympy as sp
 import typer
 
 from ...symbolic import InputError, PowerLaw, Spectrum
 from ...symbolic.files import as_path
 from ...symbolic.formula import parse_spectrum
 from .. import spectrum_options
-from ..output import ForceOption, Format, FormatOption, print_json, print_table, progress
+from ..output import ForceOption, Format, FormatOption, print_json, progress
 
 if TYPE_CHECKING:
     from ...numeric.results import SimulationResult
@@ -70,7 +69,7 @@ def command(
     given |= {"time_step": time_step, "max_steps": max_steps}
     options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
 
-    from ...numeric.results import require_replaceable
+    from ...numeric.results import cells, require_replaceable
     from ...numeric.simulation import simulate
     from ...numeric.sweeps import sweep
 
@@ -79,6 +78,7 @@ def command(
     try:
         with progress() as update, warnings.catch_warnings():
             warnings.simplefilter("ignore", RuntimeWarning)  # the results carry them
+            results: list[SimulationResult]
             if is_sweep:
                 results = sweep(spectrum, fluxes, checkpoint=checkpoint, progress=update, **options)
             else:
@@ -90,7 +90,7 @@ def command(
     _print(results, output_format)
     for result in results:
         for caution in result.warnings:
-            warnings.warn(f"at flux {_cells(result)[0]}: " * is_sweep + caution, stacklevel=1)
+            warnings.warn(f"at flux {cells(result)[0]}: " * is_sweep + caution, stacklevel=1)
     if save is not None:
         results[0].save(save, force=force)
 
@@ -105,7 +105,7 @@ def _spectrum(p: str | None, kappa: str | None, formula: str | None) -> Spectrum
 
 def _print(results: list[SimulationResult], output_format: Format) -> None:
     from ...derivations.survey_table import latex_number
-    from ...numeric.results import to_record
+    from ...numeric.results import SweepResults, cells, to_record
 
     if output_format is Format.json:
         print_json({"results": [to_record(result) for result in results]})
@@ -113,24 +113,11 @@ def _print(results: list[SimulationResult], output_format: Format) -> None:
         header = r"$\mathcal{N}$ (1/s) & MSE (rad$^2$) & Linear theory & Slips (1/s) & Length (s)"
         print(r"\begin{tabular}{lllll}", rf"{header} \\ \hline", sep="\n")
         for result in results:
-            cells = (f"${latex_number(cell)}$".replace("inf", r"\infty") for cell in _cells(result))
-            print(" & ".join(cells), rf"\\ % seed {result.seed}")
+            *numbers, seed = cells(result)
+            row = " & ".join(f"${latex_number(number)}$" for number in numbers)
+            print(row.replace("inf", r"\infty"), rf"\\ % seed {seed}")
         print(r"\end{tabular}")
     elif len(results) == 1:
         print(replace(results[0], warnings=()))  # they go to stderr
     else:
-        header_row = ["flux (1/s)", "MSE (rad^2)", "linear theory", "slips (1/s)", "length (s)"]
-        print_table([[*header_row, "seed"], *([*_cells(each), str(each.seed)] for each in results)])
-
-
-def _cells(result: SimulationResult) -> list[str]:
-    from ...derivations.survey_table import short
-    from ...numeric.results import with_error
-
-    return [
-        short(sp.Rational(result.flux)),
-        with_error(result.mse, result.stderr),
-        f"{result.predicted:.6g}",
-        f"{result.slip_rate:.3g}",
-        f"{result.duration:.4g}",
-    ]
+        print(SweepResults(results))

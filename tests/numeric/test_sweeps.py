@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from phasetrack.numeric import simulate, sweep
+from phasetrack.numeric.results import with_error
 from phasetrack.symbolic import InputError, PowerLaw
 
 SPECTRUM, FLUXES = PowerLaw(2, 1), [1e3, 1e4, 1e5]
@@ -23,6 +24,17 @@ def test_each_point_can_be_repeated_alone():
     assert len({result.seed for result in results}) == 3
     assert simulate(SPECTRUM, FLUXES[1], estimator="smoother", seed=results[1].seed) == results[1]
     assert sweep(SPECTRUM, FLUXES[::-2], seed=1, estimator="smoother") == results[::-2]
+
+
+def test_the_results_display_as_one_table_with_their_warnings():
+    with pytest.warns(RuntimeWarning, match="does not hold lock|slips are rare"):
+        results = sweep(SPECTRUM, ["5/2", 1e15], seed=1, rel_error=0.05)
+    assert [line.split()[:2] for line in str(results).splitlines()[1:]] == [
+        [flux, with_error(result.mse, result.stderr)]
+        for flux, result in zip(("2.5", "1e15"), results, strict=True)
+    ]
+    _, _, dim, bright = results._repr_html_().split("<tr>")
+    assert ("lock" in dim, "lock" in bright) == (True, False)
 
 
 @pytest.mark.parametrize("named", [True, False])
