@@ -86,7 +86,8 @@ class Simulated(Method):
     def _decide(self, relation: Relation, named: dict[str, str], run: Run) -> float:
         """The relative error at which the relation was found to hold."""
         for level in range(_REFINEMENTS + 1):
-            gap = estimate(relation.residual, error := self.rel_error / 2**level, run)
+            error = math.ldexp(self.rel_error, -level)
+            gap = estimate(relation.residual, error, run)
             if not gap.stderr > 0:
                 raise UndecidedError("nothing in the formula is simulated")
             is_clear = abs(gap.mean) > SIGMAS * gap.stderr
@@ -117,8 +118,9 @@ class Reported(Simulated):
         number, ours = float(abs(constant)), estimate(-sp.sign(constant) * varying, error, run)
         verdict = self.verdict if relation.op in ("<", "<=") else "not reproduced"
         change = 100 * (ours.mean / number - 1)
-        gap = f"{abs(change):.2f}% {'above' if change > 0 else 'below'}"
-        return f"{verdict} by simulation: {ours}, {gap} the paper's {number:g}"
+        gap = Estimate(abs(change), 100 * ours.stderr / number)
+        side = "above" if change > 0 else "below"
+        return f"{verdict} by simulation: {ours}, {gap}% {side} the paper's {number:g}"
 
 
 class SampleCovariance(Method):

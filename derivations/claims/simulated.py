@@ -102,30 +102,30 @@ ERRATA = (
         ),
     ),
 )
-#: The paper's Section VI, in its order.
+#: The paper's Section VI, in its order. ξ is (N/κ)^((p−1)/p).
 SECTION_VI = (
     _claim(
         "vi-filter-p2-spike",
-        "Filter, p = 2: 1.5 times the asymptote at N = κ",
-        r"At $\mathcal N = \kappa$, the error of the filter has risen as the paper says for $p = 2$,",
+        "Filter, p = 2, N = κ: 1.5 times the asymptote",
+        r"At $\mathcal N = \kappa$, the filter's error has risen as the paper says for $p = 2$,",
         "abs(r_F(2, 1) - 1.5) < 0.05",
     ),
     _claim(
         "vi-filter-p4-spike",
-        "Filter, p = 4: 2.5 times the asymptote at N = κ",
+        "Filter, p = 4, N = κ: 2.5 times the asymptote",
         "and for $p = 4$:",
         "abs(r_F(4, 1) - 2.5) < 0.05",
         Reported(rel_error=0.004),
     ),
     _claim(
         "vi-filter-p2-settles",
-        "Filter, p = 2: at its asymptote by (N/κ)^(1/2) = 100",
+        "Filter, p = 2, ξ = 100: at its asymptote",
         r"It has reached its asymptote at $\xi = 100$,",
         "abs(r_F(2, 100) - 1) < 0.02",
     ),
     _claim(
         "vi-filter-p4-settles",
-        "Filter, p = 4: at its asymptote by (N/κ)^(3/4) = 100",
+        "Filter, p = 4, ξ = 100: at its asymptote",
         "for either exponent:",
         "abs(r_F(4, 100) - 1) < 0.02",
     ),
@@ -143,49 +143,50 @@ SECTION_VI = (
     ),
     _claim(
         "vi-smoother-p2-spike",
-        "Smoother, p = 2: about 2 times the asymptote at N = κ",
+        "Smoother, p = 2, N = κ: about 2 times the asymptote",
         r"At $\mathcal N = \kappa$ its error about doubles for $p = 2$:",
         "abs(2*r_S(2, 1) - 2) < 0.5",
     ),
     _claim(
         "vi-smoother-p4-spike",
-        "Smoother, p = 4: 12 times the asymptote at N = κ",
+        "Smoother, p = 4, N = κ: 12 times the asymptote",
         r"For $p = 4$ the paper reports a factor of 12. This does \emph{not} reproduce,",
         "abs(4*r_S(4, 1) - 12) > 0.5",
     ),
     _claim(
         "vi-smoother-p4-order",
-        "Smoother, p = 4: worse than the filter at N = κ",
+        "Smoother, p = 4, N = κ: worse than the filter",
         r"and nor does its finding that the filter is then the better of the two:",
         "r_S(4, 1) < r_F(4, 1)",
         Simulated("not reproduced"),
     ),
     _claim(
         "vi-abc-p2-spike",
-        "ABC, p = 2: about 1.3 times the filter at N = κ",
-        r"""With Eq.~(61) corrected, the ABC method is a quarter worse than the filter there. That is
-        on the very edge of what rounds to the paper's $30\%$, so we claim only that""",
+        "ABC, p = 2, N = κ: about 1.3 times the filter",
+        r"""With Eq.~(61) corrected, the ABC method is a quarter worse than the filter there. That
+        is on the very edge of what rounds to the paper's $30\%$, so we claim only that""",
         "abs(r_A(2, 1)/(2*von_mises(2)) - 1.3) < 0.1",
         Reported("only roughly reproduced"),
     ),
     _claim(
         "vi-abc-p2-slower",
-        "ABC, p = 2: not yet at its asymptote by (N/κ)^(1/2) = 100",
+        "ABC, p = 2, ξ = 100: not yet at its asymptote",
         "It converges more slowly than the filter,",
         "r_A(2, 100) > 1.02",
         Simulated("reproduced"),
     ),
     _claim(
         "vi-abc-p2-settles",
-        "ABC, p = 2: at its asymptote by (N/κ)^(1/2) = 1000",
+        "ABC, p = 2, ξ = 1000: at its asymptote",
         r"and has converged at $\xi = 1000$:",
         "abs(r_A(2, 1000) - 1) < 0.02",
     ),
     _claim(
         "vi-abc-p4-grows",
         "ABC, p = 4: the error grows with time",
-        "For $p = 4$ its error grows with the scaled length, here the last argument:",
-        "r_A_over(4, 1000, 1000) > 5*r_A_over(4, 1000, 100)",
+        """For $p = 4$ its error grows with the scaled length, here the last argument. (Only the
+        linearised error grows without limit, since a wrapped one is bounded.)""",
+        "r_A_over(4, 1000, 1000) > r_A_over(4, 1000, 100)",
         Simulated("reproduced", rel_error=0.1),
     ),
 )

@@ -158,6 +158,20 @@ def test_the_abc_error_grows_without_damping():
     assert long.mse > 5 * short.mse
 
 
+def test_with_the_sine_the_abc_error_grows_more_slowly_than_linearised():
+    """A steady drift v leaves an error arctan(2v/χ) − arctan(v/χ), plus the oscillator's lag."""
+    x, length, chi = 1000, 1000, 2**0.5
+    unit, flux = 4**-0.75 / x, x ** (4 / 3)
+    options = {"duration": length * (4 * flux) ** -0.25, "rel_error": 0.04, "seed": 14}
+    with pytest.warns(RuntimeWarning, match="grows with the duration"):
+        result = simulate(PowerLaw(4, 1), flux, estimator="abc", **options)
+    normal, weights = np.polynomial.hermite_e.hermegauss(60)
+    v = np.sqrt(unit * np.linspace(0, length, 200))[:, None] * normal
+    error = np.arctan(2 * v / chi) - np.arctan(v / chi) + v / math.sqrt(2 * chi / unit)
+    assert sigmas(result, np.mean(error**2 @ weights) / weights.sum()) < 4
+    assert sigmas(result, np.mean((v / chi) ** 2 @ weights) / weights.sum()) > 10
+
+
 def test_a_budget_that_runs_out_is_reported():
     with pytest.warns(RuntimeWarning, match="max_steps ran out"):
         result = simulate(PowerLaw(2, 1), 1e6, rel_error=1e-5, max_steps=10**6, seed=11)
