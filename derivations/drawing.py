@@ -16,9 +16,9 @@ from .figure_data import LAG_P, TRAJECTORY_P, TRAJECTORY_X, Table
 _COLUMN, _PAGE = 3.4, 7.0  # inches
 _BLUE, _GREEN, _ORANGE = "#00468b", "#009e73", "#d55e00"
 _MARKS: dict[str, dict[str, Any]] = {
-    "filter": {"marker": "s", "color": _BLUE},
-    "smoother": {"marker": "o", "color": _GREEN},
-    "abc": {"marker": "^", "color": _ORANGE},
+    "filter": {"marker": "s", "ms": 3.6, "color": _BLUE},
+    "smoother": {"marker": "o", "ms": 4, "color": _GREEN},
+    "abc": {"marker": "^", "ms": 5, "color": _ORANGE},
 }
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -53,7 +53,7 @@ def draw_prefactors(table: Table) -> Figure:
     axes = figure.subplots()
     axes.plot(*table.select("filter")[:2], color=_BLUE, label="optimal filter")
     axes.plot(*table.select("bound")[:2], "k--", label="quantum bound")
-    axes.plot(*table.select("Riccati")[:2], "kD", ms=7.5, mfc="none", label="Riccati equation")
+    axes.plot(*table.select("Riccati")[:2], "kD", ms=8, mfc="none", label="Riccati equation")
     for estimator in ("filter", "smoother"):
         _points(axes, table, f"simulated {estimator}", None, f"simulated {estimator}", estimator)
     axes.set(xlim=(1, 12.5), ylim=(0, 4.6), xticks=range(2, 13, 2), xlabel="spectral exponent $p$")
@@ -76,7 +76,7 @@ def draw_nonlinear(table: Table) -> Figure:
                 joined = table.select(f"simulated {estimator}", p)[:2]
                 axes.plot(*joined, lw=0.5, alpha=0.4, color=_MARKS[estimator]["color"])
                 quoted = table.select(f"quoted {estimator}", p)[:2]
-                axes.plot(*quoted, ls="", ms=8, mfc="none", **_MARKS[estimator])
+                axes.plot(*quoted, ls="", mfc="none", **_MARKS[estimator] | {"ms": 9})
         axes.plot([], [], "ks", ms=7, mfc="none", label="open: quoted in the paper")
         axes.set(xscale="log", yscale="log", xlim=(0.75, 1300), ylim=(0.2, 3.8))
         axes.set_xlabel(r"$(\mathcal{N}\,/\kappa)^{(p-1)/p}$")
@@ -133,7 +133,9 @@ def _points(
     axes: Axes, table: Table, series: str, p: int | None, label: str, estimator: str
 ) -> None:
     x, y, stderr = table.select(series, p)
-    axes.errorbar(x, y, stderr, ls="", ms=3, capsize=3, lw=0.7, label=label, **_MARKS[estimator])
+    # In greyscale only its shape tells a marker apart, so the bars are kept fine.
+    bars: dict[str, Any] = {"capsize": 3.5, "capthick": 0.3, "elinewidth": 0.5}
+    axes.errorbar(x, y, stderr, ls="", label=label, **bars, **_MARKS[estimator])
 
 
 def _plain_ticks(axes: Axes, ticks: list[float]) -> None:
