@@ -5,7 +5,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check $(PIP_ARGS)
 
-.PHONY: report test test-slow lint types
+.PHONY: report test test-slow lint types docs dist
 
 report: .venv/base.stamp
 	$(BIN)/phasetrack report -o report
@@ -26,6 +26,13 @@ types: .venv/dev.stamp
 	for part in symbolic numeric derivations cli; do \
 		ln -sfn ../../../$$part build/typing/phasetrack/$$part; done
 	$(BIN)/mypy --strict -p phasetrack
+
+docs: .venv/dev.stamp
+	$(BIN)/mkdocs build --strict
+
+dist: .venv/dev.stamp
+	rm -rf dist
+	$(BIN)/python -m build
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
