@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
-import math
 from typing import TYPE_CHECKING, Annotated
 
 import sympy as sp
 import typer
 
-from ..symbolic import InputError, PowerLaw, Spectrum, inputs
-from ..symbolic.balls import decimal_text, to_digits
-from ..symbolic.errors import refuse
+from ..numeric.fluxes import flux_list
+from ..symbolic import InputError, PowerLaw, Spectrum
 from ..symbolic.formula import parse_spectrum
 
 if TYPE_CHECKING:
     from ..numeric.measured import MeasuredSpectrum
-
-MAX_FLUXES = 200
 
 
 def _text(name: str, metavar: str, text: str) -> typer.models.OptionInfo:
@@ -94,36 +90,7 @@ def chosen_spectrum(
 
 
 def read_fluxes(text: str | None) -> list[sp.Expr]:
-    """The fluxes of --flux. Those inside a range are evenly spaced in ln N, to six digits.
-
-    >>> read_fluxes("1e2..1e4"), read_fluxes("5,1..100:3")
-    ([100, 1000, 10000], [5, 1, 10, 100])
-    """
+    """The fluxes of --flux, which must be given."""
     if text is None:
         raise InputError("give the photon flux with --flux")
-    fluxes: list[sp.Expr] = []
-    for item in text.split(","):
-        fluxes += _flux_range(item) if ".." in item else [inputs.positive("--flux", item)]
-        if len(fluxes) > MAX_FLUXES:
-            raise refuse("--flux", text, f"at most {MAX_FLUXES} fluxes")
-    return fluxes
-
-
-def _flux_range(item: str) -> list[sp.Expr]:
-    ends, colon, points = item.partition(":")
-    if "..." in ends or ".." not in ends:
-        raise refuse("--flux", item, "a range with two dots, such as 1e6..1e12")
-    low, high = (inputs.positive("each end of --flux", end) for end in ends.split("..", 1))
-    if high <= low:
-        raise refuse("--flux", item, "a range that rises, such as 1e6..1e12")
-    ratio = high / low
-    if colon:
-        count = inputs.integer("the number of points in --flux", points, 2, MAX_FLUXES)
-    else:
-        count = max(2, round(math.log10(ratio.p) - math.log10(ratio.q)) + 1)
-    if count > MAX_FLUXES:
-        raise refuse("--flux", item, f"at most {MAX_FLUXES} fluxes")
-    steps = (sp.Pow(ratio, sp.Rational(k, count - 1), evaluate=False) for k in range(1, count - 1))
-    inner = (decimal_text(to_digits(sp.Mul(low, step, evaluate=False), 6)) for step in steps)
-    points_inside = {inputs.positive("--flux", value) for value in inner}
-    return [low, *sorted(point for point in points_inside if low < point < high), high]
+    return flux_list("--flux", text)

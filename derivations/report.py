@@ -8,12 +8,14 @@ from dataclasses import dataclass
 from importlib.metadata import version
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from ..symbolic import InputError, inputs, latex
+from ..symbolic import InputError, Spectrum, inputs, latex
 from ..symbolic.balls import to_digits
+from ..symbolic.detection import detected_flux
 from ..symbolic.errors import refuse
 from ..symbolic.files import PathLike, as_path, reserve, write_files
+from ..symbolic.inputs import Number
 from .claim import Claim
 from .claims import CLAIMS
 from .macros import macro_file
@@ -26,6 +28,11 @@ from .verdicts import Verdict
 from .verification import Progress, Verification, run_claims
 from .worked import PREFACTORS, Worked, worked_section
 
+if TYPE_CHECKING:
+    from ..numeric.fluxes import Fluxes
+    from ..numeric.measured import MeasuredSpectrum
+
+DEFAULT_WORKED = "2,4,6,8"
 TEX, PDF, MACROS = "report.tex", "report.pdf", "macros.tex"
 _MAX_EXTRA_CLAIMS = 1000
 
@@ -43,8 +50,13 @@ class Report:
 def write_report(
     folder: PathLike = "report",
     *,
-    p: Exponents = "2,4,6,8",
+    p: Exponents = DEFAULT_WORKED,
     digits: int = 8,
+    spectrum: Spectrum | MeasuredSpectrum | None = None,
+    flux: Fluxes | None = None,
+    efficiency: Number = 1,
+    heterodyne: bool = False,
+    lag: Number | None = None,
     extra_claims: Claim | Iterable[Claim] = (),
     simulate: bool = False,
     force: bool = False,
@@ -55,20 +67,39 @@ def write_report(
     The worked matrices and the exact checks are for the even ``p`` given. ``extra_claims`` get a
     section of their own. A claim that fails is shown as failed; see ``.verification.passed``.
     ``force`` overwrites files that phasetrack did not write.
+
+    A ``spectrum`` adds a section that derives and checks its limits at ``flux``: one, several, or
+    text such as ``"1e6..1e12"``. ``efficiency``, ``heterodyne`` and ``lag`` belong to that section.
     """
     directory = as_path("folder", folder)
     run = Run(even_exponents(p))
     cases = [Worked(even, inputs.digit_count(digits)) for even in run.ps]
     claims = [*select(None, simulate=simulate), *_extra(extra_claims)]
     require_distinct_ids(claims)
+    if progress is not None and not callable(progress):
+        raise refuse("progress", progress, "a function of (id, done, total)")
+    if spectrum is not None:
+        from . import spectrum_section as given  # loads Matplotlib
+
+        request = given.read_request(spectrum, flux, efficiency, heterodyne, lag)
+    elif flux is not None or lag is not None or detected_flux(1, efficiency, heterodyne) != 1:
+        raise InputError("flux, efficiency, heterodyne and lag need a spectrum")
     reserve(directory, (TEX, PDF, MACROS), force=force)
     if simulate:
         from .simulation_section import SECTION_FILES, simulation_section  # loads Numba
 
         reserve(directory, SECTION_FILES, force=force)
+    if spectrum is not None:
+        reserve(directory, [given.FIGURE], force=force)
+        # This comes before the claims, because only the quadrature can refuse some spectra.
+        study = given.study(request, cases[0].digits, progress)
+        claims += study.claims
+        require_distinct_ids(claims)
     verification = run_claims(claims, run, progress)
     narrator = Narrator(run)
     sections = {"simulation": Section(), "spectrum": Section()}
+    if spectrum is not None:
+        sections["spectrum"] = given.spectrum_section(study, narrator)
     if simulate:
         sections["simulation"] = simulation_section(verification, narrator, progress)
     files = {name: data for section in sections.values() for name, data in section.files.items()}

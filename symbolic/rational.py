@@ -123,7 +123,7 @@ def stable_factor(polynomial: sp.Poly) -> list[sp.Expr]:
     """
     product = sp.S.One
     for factor, multiplicity in _factors(polynomial):
-        degree, on_axis = factor.degree(), len(positive_roots(factor))
+        degree, on_axis = factor.degree(), _on_axis(factor)
         if on_axis == degree:
             product *= ((-1) ** degree * factor.as_expr().subs(X, -(S**2))) ** (multiplicity // 2)
         elif degree == 1:
@@ -141,8 +141,7 @@ def _pole_sum(polynomial: sp.Poly) -> sp.Expr:
     """Σ Re √(−x) over the roots x of a monic polynomial."""
     total = sp.S.Zero
     for factor, multiplicity in _factors(polynomial):
-        degree = factor.degree()
-        on_axis = len(positive_roots(factor)) if factor.free_symbols <= {X} else 0
+        degree, on_axis = factor.degree(), _on_axis(factor)
         if on_axis == degree:
             continue
         if degree == 1:
@@ -155,6 +154,11 @@ def _pole_sum(polynomial: sp.Poly) -> sp.Expr:
             term = sp.re(sp.sqrt(-X), evaluate=False) if on_axis else sp.sqrt(-X)
             total += multiplicity * RootSum(factor.as_expr(), sp.Lambda(X, term), X)
     return total
+
+
+def _on_axis(factor: sp.Poly) -> int:
+    """How many roots are undamped resonances. With symbols, none is taken to be."""
+    return len(positive_roots(factor)) if factor.free_symbols <= {X} else 0
 
 
 def _factors(polynomial: sp.Poly) -> list[tuple[sp.Poly, int]]:

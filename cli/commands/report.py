@@ -4,17 +4,27 @@ from __future__ import annotations
 
 import shlex
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from ...derivations import write_report
-from ...symbolic import inputs
+from ...derivations.report import DEFAULT_WORKED
+from ...symbolic import InputError, PowerLaw, inputs
+from .. import spectrum_options as options
 from ..output import ForceOption, progress
 
 
 def command(
-    p: Annotated[str, typer.Option("--p", help="The even p to work out and check.")] = "2,4,6,8",
+    p: Annotated[
+        str | None,
+        typer.Option(
+            "--p",
+            metavar="P",
+            help=f"The even p to work out and check: {DEFAULT_WORKED} by default. With --kappa, "
+            "the one exponent of your power law, which need not be even.",
+        ),
+    ] = None,
     output: Annotated[
         str, typer.Option("--output", "-o", metavar="DIR", help="The folder to write to.")
     ] = "report",
@@ -22,23 +32,53 @@ def command(
     simulate: Annotated[
         bool, typer.Option("--simulate", help="Add figures and a table of simulations.")
     ] = False,
+    flux: options.FluxOption = None,
+    kappa: options.KappaOption = None,
+    formula: options.FormulaOption = None,
+    file: options.FileOption = None,
+    units: options.UnitsOption = None,
+    trace: options.TraceOption = None,
+    tail: options.TailOption = None,
+    decimal: options.DecimalOption = None,
+    efficiency: options.EfficiencyOption = None,
+    heterodyne: options.HeterodyneOption = False,
+    lag: options.LagOption = None,
     force: ForceOption = False,
 ) -> None:
     """Write the derivation as report.tex and report.pdf, with macros.tex for your own papers.
+
+    With a flux and a spectrum, as `phasetrack bounds` takes them, the report also derives the
+    limits for that spectrum.
 
     \b
     Examples:
       phasetrack report
       phasetrack report --p 2,8,20 --digits 30 -o supplement
+      phasetrack report --p 3 --kappa 1e3 --flux 1e9
+      phasetrack report --spectrum "1e4/(w^2+25)" --flux 1e6..1e12 --lag 1e-6
     """
+    source = {"formula": formula, "file": file, "kappa": kappa}
+    source |= {"units": units, "trace": trace, "tail": tail, "decimal": decimal}
+    given: dict[str, Any] = {"p": DEFAULT_WORKED if p is None else p}
+    if heterodyne or any(x is not None for x in (*source.values(), flux, efficiency, lag)):
+        is_power_law = kappa is not None or (formula is None and file is None)
+        if kappa is not None and p is not None and ("," in p or ".." in p):
+            raise InputError("with --kappa, --p is the power law's exponent, so give only one")
+        given["flux"] = options.read_fluxes(flux)
+        spectrum = options.chosen_spectrum(p=p if is_power_law else None, **source)
+        given |= {"spectrum": spectrum, "heterodyne": heterodyne, "lag": lag}
+        given["efficiency"] = 1 if efficiency is None else efficiency
+        if isinstance(spectrum, PowerLaw):
+            has_matrices = spectrum.p.is_even and spectrum.p <= inputs.MAX_P_EXACT
+            given["p"] = spectrum.p if has_matrices else DEFAULT_WORKED
     with progress() as update:
         report = write_report(
             output,
-            p=p,
             digits=inputs.digit_count(digits),
             simulate=simulate,
             force=force,
             progress=update,
+            **given,
         )
     for path in filter(None, (report.tex, report.macros, report.pdf)):
         print("wrote", path)

@@ -8,7 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from phasetrack.cli.spectrum_options import MAX_FLUXES, read_fluxes
+from phasetrack.cli.spectrum_options import read_fluxes
+from phasetrack.numeric.fluxes import MAX_FLUXES
 from phasetrack.symbolic import InputError
 
 NOISE = Path(__file__).parents[2] / "docs/examples/laser_noise.csv"

@@ -1,0 +1,159 @@
+"""Whatever a function or a command is given, it ends in a result or in one of our own errors.
+
+Each example starts from a call that works, and spoils one or two of its arguments.
+"""
+
+import math
+import shlex
+from decimal import Decimal
+from fractions import Fraction
+from itertools import count
+
+import numpy as np
+import pytest
+import sympy as sp
+from hypothesis import given
+from hypothesis import strategies as st
+
+from phasetrack import derivations, numeric, symbolic
+from phasetrack.derivations import Claim, report
+from phasetrack.derivations.selection import select
+from phasetrack.symbolic import IntegratorChain, OrnsteinUhlenbeck, PowerLaw, Spectrum
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+x, w = sp.Symbol("x"), sp.Symbol("w", positive=True)
+TYPED = st.one_of(
+    st.sampled_from(
+        """0 -1 1 2 3 4 7/2 1/0 0/0 nan inf -inf 1e9 1e-9 1e300 1e-300 1e999 1e-999 1e99999999
+        9**9**9 1+1e-30 1.000000000000000000001 4.0 0x10 1_0 ４ ² 2,4 4..2 3..3 2..1e9 ..4 2...4
+        2..4..6 , --help - pi x 1j True""".split()  # noqa: SIM905
+    ),
+    st.sampled_from(["", " ", "\n", "\0", "\udc80", "9" * 5000, "2," * 5000, "(" * 500]),
+    st.text(max_size=8),
+    st.text("0123456789.,e-/ ", max_size=7),
+)
+ODD = [
+    *(None, True, b"4", 1j, object(), [], {}, [[]], [[1, 2], [3]], [None], (1, 2), range(10**12)),
+    *(10**5000, -(10**30), Fraction(1, 10**400), Decimal("NaN"), Decimal("1e999999"), math.sin),
+    *(np.float32(4), np.int8(4), np.float64("nan"), np.array(4), np.eye(2), np.array(["a"])),
+    *(x, -w, 1 / x, sp.oo, sp.nan, sp.zoo, sp.I, sp.pi, sp.sqrt(2), sp.true, sp.Float("1e-400")),
+    *(sp.eye(2), sp.MatrixSymbol("M", 2, 2), sp.Function("f")(1), sp.Eq(x, 1), sp.exp(10**9)),
+    *(sp.Integral(x, (x, 0, 2)), sp.Pow(9, 9**9, evaluate=False), sp.sin(1) ** 2 + sp.cos(1) ** 2),
+    *(PowerLaw(w + 1, w), PowerLaw("1.0001", 1), PowerLaw(1000, "1e300"), OrnsteinUhlenbeck(1, 1)),
+    *(Spectrum(sp.exp(-w), w), Spectrum(1 / (1 + w**2) ** 30, w), Spectrum(1 / (w**2 - 1) ** 2, w)),
+]
+ANYTHING = st.one_of(
+    st.sampled_from(range(len(ODD) + 1)).map(lambda k: [*ODD, count()][k]),
+    TYPED,
+    st.floats(),
+    st.integers(-3, 12),
+    st.lists(st.lists(st.floats(), min_size=2, max_size=2), min_size=2, max_size=2),
+)
+
+
+def chain(digits, **arguments):
+    model = IntegratorChain(**arguments)
+    return model.A, model.C, model.smoother_covariance(digits=digits), model.filter_gain()
+
+
+def own_claim(left, right, **arguments):
+    return derivations.verify(Claim(statement=(left, right), **arguments), p=2).to_junit()
+
+
+PROBLEM = {"spectrum": PowerLaw(2, 1), "flux": 100}
+LOOP = {"estimator": "smoother", "linearized": False, "rel_error": 0.2, "duration": 1, "seed": 1}
+LOOP |= {"lag": None, "chi": None, "damping": None, "time_step": None, "progress": False}
+RECORD = {"photocurrent": np.zeros(2000), "oscillator_phase": np.zeros(2000), "interval": 1e-3}
+BUDGET = 10**5  # not spoiled, since a long run that was asked for is no fault
+CALLS = {
+    symbolic.qcrb_prefactor: {"p": 4},
+    symbolic.filter_prefactor: {"p": 4},
+    symbolic.smoother_prefactor: {"p": 4},
+    symbolic.filter_covariance: {"p": 4, "digits": 5},
+    symbolic.retrofilter_covariance: {"p": 4, "digits": None},
+    symbolic.smoother_covariance: {"p": 4, "digits": 5},
+    symbolic.solve_riccati: {"A": [[0, 0], [1, 0]], "Q": sp.eye(2), "G": sp.eye(2), "digits": 5},
+    symbolic.decide_zero: {"expr": 0},
+    symbolic.state_space: {"spectrum": PowerLaw(2, 1)},
+    symbolic.von_mises_mse: PROBLEM,
+    PowerLaw: {"p": 4, "kappa": 1},
+    OrnsteinUhlenbeck: {"kappa": 1, "rate": 1},
+    Spectrum: {"expr": 1 / w**2, "omega": w},
+    chain: {"n": 1, "flux": 2, "kappa": 3, "digits": 5},
+    Claim: {"id": "mine", "statement": (1, 1), "title": "", "digits": None},
+    own_claim: {"id": "mine", "left": 1, "right": 1, "digits": None},
+    derivations.verify: {"claims": "filter-p2", "p": 2, "simulate": False},
+    derivations.write_report: {"p": 2, "digits": 5, "extra_claims": (), "force": True},
+    numeric.MeasuredSpectrum: {"omega": [1, 2], "density": [2, 1], "tail": 2, "source": ""},
+    numeric.SimulationResult.load: {"path": "missing.json"},
+    numeric.causal_filter: {**PROBLEM, "tolerance": 0.01, "max_order": 4, "efficiency": 1},
+    numeric.estimate_phase: {**PROBLEM, **RECORD, "efficiency": 1, "wrapped": None},
+    numeric.simulate: {**PROBLEM, **LOOP, "executor": None},
+    numeric.sweep: {"spectrum": PowerLaw(2, 1), "fluxes": [100], **LOOP},
+}
+COMMANDS = [
+    "prefactor 4 --digits 5 --format text",
+    "covariance 4 --kind smoother --digits 5 --format json",
+    "verify filter-p2 --p 2 --format junit",
+    "verify 42 --list --format json",
+    "report --p 2 --digits 5",
+    "simulate --p 2 --kappa 1 --flux 100 --estimator abc --chi 20 --rel-error 0.2 --seed 1",
+    "simulate --p 4 --kappa 1 --flux 100 --estimator smoother --lag 1 --duration 9 --damping 1",
+    "simulate --spectrum 1/w^2 --flux 100 --time-step 0.001 --format json",
+]
+
+
+@pytest.fixture(autouse=True)
+def workplace(tmp_path, monkeypatch):
+    """An empty folder, and reports that spend no time on the paper's claims or on TeX."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", "")
+    checked = report.run_claims
+    paper = set(select(None, simulate=False))
+    monkeypatch.setattr(
+        report, "run_claims", lambda all, *rest: checked([c for c in all if c not in paper], *rest)
+    )
+    monkeypatch.setattr(report, "_source", lambda *_: "")
+
+
+@pytest.mark.parametrize("function", CALLS, ids=lambda function: function.__name__)
+def test_functions(function, capped):
+    budget = {"max_steps": BUDGET} if function in (numeric.simulate, numeric.sweep) else {}
+    if function != numeric.SimulationResult.load:
+        function(**CALLS[function], **budget)
+
+    @given(
+        st.dictionaries(st.sampled_from(list(CALLS[function])), ANYTHING, min_size=1, max_size=2)
+    )
+    def spoil(changes):
+        with capped():
+            function(**CALLS[function] | changes, **budget)
+
+    spoil()
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_commands(command, cli, capped):
+    words = shlex.split(command)
+    budget = ["--max-steps", BUDGET] * (words[0] == "simulate")
+    assert cli(*words, *budget).status == 0
+    values = [k for k, word in enumerate(words) if k and not word.startswith("--")]
+
+    @given(st.dictionaries(st.sampled_from(values), TYPED, min_size=1, max_size=2))
+    def spoil(changes):
+        with capped():
+            result = cli(*(changes.get(k, word) for k, word in enumerate(words)), *budget)
+        if result.status:
+            assert result.err.splitlines()[-1].startswith("phasetrack: error: ")
+
+    spoil()
+
+
+@given(st.sampled_from(["--rel-error", "--seed"]), TYPED)
+def test_figures_reads_its_options_before_its_folder(cli, capped, tmp_path, option, text):
+    (tmp_path / "taken").write_text("a file, so that a valid call stops here too")
+    with capped():
+        result = cli("figures", option, text, "-o", "taken")
+    assert result.status == 2
+    assert len(result.err.splitlines()) == 1
