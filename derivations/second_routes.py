@@ -35,7 +35,7 @@ class RationalFactor:
     flux: sp.Expr
 
     def points(self, digits: int) -> tuple[list[tuple[sp.Expr, sp.Expr]], ...]:
-        """The real and imaginary parts of the λ_k and of the ν_k, with one of each conjugate pair."""
+        """The real and imaginary parts of the λ_k and of the ν_k, one of each conjugate pair."""
 
         def upper(which: int) -> list[tuple[sp.Expr, sp.Expr]]:
             def parts() -> list[arb]:

@@ -91,7 +91,7 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
         if (text := _as_decimal(abs(number))) is None:
             return str(super()._print_Mul(product))
         factors = (_Decimal(text), *sp.Mul.make_args(rest))
-        return "- " * (number.p < 0) + str(super()._print_Mul(sp.Mul(*factors, evaluate=False)))
+        return ("- " if number < 0 else "") + str(super()._print_Mul(sp.Mul(*factors, evaluate=False)))
 
     def _print_Pow(self, power: sp.Expr) -> str:
         base, exponent = power.args

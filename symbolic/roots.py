@@ -24,7 +24,7 @@ def polynomial_in(expr: sp.Expr, x: sp.Symbol) -> sp.Poly:
     if not polynomial.domain.is_EX:
         return polynomial
     generic = sp.Poly(expr, x, composite=True)
-    constants = getattr(generic.domain, "symbols", ())
+    constants = list(getattr(generic.domain, "symbols", ()))
     if len(constants) == 1 and constants[0].is_algebraic and constants[0].is_number:
         return sp.Poly(expr, x, extension=True)
     return generic

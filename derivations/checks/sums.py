@@ -1,4 +1,4 @@
-"""Numerical checks of finite sums over the chain's indices, with a real parameter in their terms."""
+"""Numerical checks of finite sums over the chain's indices, whose terms have a real parameter."""
 
 from __future__ import annotations
 

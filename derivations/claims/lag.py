@@ -134,6 +134,7 @@ CLAIMS = topic(
         "fixed-lag-even-p",
         "A finite lag for any even p",
         EVEN_ERROR,
-        closing=r"""For any other spectrum, $\ln\mathcal H$ is found numerically, as the analytic function whose real part is $\frac12\ln(1 + S_\varphi/S_n)$ on the imaginary axis.""",
+        closing=r"""For any other spectrum, $\ln\mathcal H$ is found numerically, as the analytic
+        function whose real part is $\frac12\ln(1 + S_\varphi/S_n)$ on the imaginary axis.""",
     ),
 )
