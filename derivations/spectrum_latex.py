@@ -91,7 +91,8 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
         if (text := _as_decimal(abs(number))) is None:
             return str(super()._print_Mul(product))
         factors = (_Decimal(text), *sp.Mul.make_args(rest))
-        return ("- " if number < 0 else "") + str(super()._print_Mul(sp.Mul(*factors, evaluate=False)))
+        body = str(super()._print_Mul(sp.Mul(*factors, evaluate=False)))
+        return f"- {body}" if number < 0 else body
 
     def _print_Pow(self, power: sp.Expr) -> str:
         base, exponent = power.args

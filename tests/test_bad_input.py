@@ -8,6 +8,7 @@ import shlex
 from decimal import Decimal
 from fractions import Fraction
 from itertools import count
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -61,7 +62,13 @@ def own_claim(left, right, **arguments):
     return derivations.verify(Claim(statement=(left, right), **arguments), p=2).to_junit()
 
 
+def report_on_a_spectrum(**arguments):
+    return derivations.write_report(p=2, **arguments)
+
+
+NOISE = Path(__file__).parents[1] / "docs/examples/laser_noise.csv"
 PROBLEM = {"spectrum": PowerLaw(2, 1), "flux": 100}
+DETECTOR = {"efficiency": 1, "heterodyne": False}
 LOOP = {"estimator": "smoother", "linearized": False, "rel_error": 0.2, "duration": 1, "seed": 1}
 LOOP |= {"lag": None, "chi": None, "damping": None, "time_step": None, "progress": False}
 RECORD = {"photocurrent": np.zeros(2000), "oscillator_phase": np.zeros(2000), "interval": 1e-3}
@@ -77,6 +84,9 @@ CALLS = {
     symbolic.decide_zero: {"expr": 0},
     symbolic.state_space: {"spectrum": PowerLaw(2, 1)},
     symbolic.von_mises_mse: PROBLEM,
+    symbolic.qcrb: PROBLEM,
+    symbolic.filter_mse: {**PROBLEM, **DETECTOR},
+    symbolic.smoother_mse: {**PROBLEM, **DETECTOR, "lag": 1},
     PowerLaw: {"p": 4, "kappa": 1},
     OrnsteinUhlenbeck: {"kappa": 1, "rate": 1},
     Spectrum: {"expr": 1 / w**2, "omega": w},
@@ -85,6 +95,10 @@ CALLS = {
     own_claim: {"id": "mine", "left": 1, "right": 1, "digits": None},
     derivations.verify: {"claims": "filter-p2", "p": 2, "simulate": False},
     derivations.write_report: {"p": 2, "digits": 5, "extra_claims": (), "force": True},
+    report_on_a_spectrum: {**PROBLEM, **DETECTOR, "lag": None},
+    numeric.bounds: {**PROBLEM, **DETECTOR, "digits": 5},
+    numeric.fixed_lag_mse: {**PROBLEM, **DETECTOR, "lag": 1},
+    numeric.read_spectrum: {"path": NOISE, "units": None, "trace": 1, "tail": 2, "decimal": None},
     numeric.MeasuredSpectrum: {"omega": [1, 2], "density": [2, 1], "tail": 2, "source": ""},
     numeric.SimulationResult.load: {"path": "missing.json"},
     numeric.causal_filter: {**PROBLEM, "tolerance": 0.01, "max_order": 4, "efficiency": 1},
@@ -98,6 +112,10 @@ COMMANDS = [
     "verify filter-p2 --p 2 --format junit",
     "verify 42 --list --format json",
     "report --p 2 --digits 5",
+    "report --p 3 --kappa 1 --flux 100 --efficiency 0.5",
+    "bounds --p 3 --kappa 1 --flux 100 --lag 1 --efficiency 0.5 --digits 5 --format latex",
+    "bounds --spectrum 1/(1+w^2) --flux 100",
+    f"bounds --file '{NOISE}' --units dBc/Hz --trace 1 --tail fit --decimal . --flux 1e9",
     "simulate --p 2 --kappa 1 --flux 100 --estimator abc --chi 20 --rel-error 0.2 --seed 1",
     "simulate --p 4 --kappa 1 --flux 100 --estimator smoother --lag 1 --duration 9 --damping 1",
     "simulate --spectrum 1/w^2 --flux 100 --time-step 0.001 --format json",

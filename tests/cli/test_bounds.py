@@ -1,4 +1,3 @@
-import contextlib
 import json
 import math
 import subprocess
@@ -10,7 +9,6 @@ from hypothesis import strategies as st
 
 from phasetrack.cli.spectrum_options import read_fluxes
 from phasetrack.numeric.fluxes import MAX_FLUXES
-from phasetrack.symbolic import InputError
 
 NOISE = Path(__file__).parents[2] / "docs/examples/laser_noise.csv"
 WIENER = ("bounds", "--p", 2, "--kappa", 1)
@@ -123,8 +121,8 @@ PIECES = ["0", "1", "25", "1e999", "1e-999", "1/3", ".", "..", "..", ":", ",", "
 
 @settings(max_examples=300)
 @given(st.lists(st.sampled_from(PIECES), max_size=9).map("".join) | st.text())
-def test_any_text_gives_fluxes_or_our_error(text):
-    with contextlib.suppress(InputError):
+def test_any_text_gives_fluxes_or_our_error(capped, text):
+    with capped():
         fluxes = read_fluxes(text)
         assert 1 <= len(fluxes) <= MAX_FLUXES
         assert all(flux.is_Rational and flux > 0 for flux in fluxes)

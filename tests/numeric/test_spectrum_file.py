@@ -1,4 +1,3 @@
-import contextlib
 import math
 import warnings
 from pathlib import Path
@@ -285,8 +284,8 @@ TEXTS = [text for text in (*SAME.values(), *TWO_TRACES.values()) if not isinstan
     st.sampled_from([None, "dBc/Hz", "kHz,Hz^2/Hz"]),
     st.sampled_from([None, 1, 2]),
 )
-def test_any_file_gives_a_spectrum_or_our_error(read, content, units, trace):
-    with contextlib.suppress(InputError), warnings.catch_warnings():
+def test_any_file_gives_a_spectrum_or_our_error(read, capped, content, units, trace):
+    with capped(), warnings.catch_warnings():
         warnings.simplefilter("error")
         warnings.simplefilter("ignore", UserWarning)
         spectrum = read(content, units=units, trace=trace)

@@ -1,4 +1,3 @@
-import contextlib
 
 import pytest
 import sympy as sp
@@ -105,6 +104,6 @@ FORMULAS = st.recursive(
 
 @settings(max_examples=300)
 @given(FORMULAS | st.text() | st.text("w0123456789.e+-*/^(), ", max_size=30))
-def test_any_text_gives_a_spectrum_or_our_error(text):
-    with contextlib.suppress(InputError):
+def test_any_text_gives_a_spectrum_or_our_error(capped, text):
+    with capped():
         assert parse_spectrum(text).expr.free_symbols == {w}
