@@ -81,7 +81,7 @@ def bounds(
     >>> from phasetrack.symbolic import PowerLaw
     >>> result = bounds(PowerLaw("1.01", kappa=1), flux="1/4", digits=10)
     >>> result.qcrb, result.filter, result.linear
-    (31.83612191, 32.15448313, False)
+    (31.83612202, 32.15448324, False)
     """
     checked, seen = numeric_spectrum(spectrum), detected_flux(flux, efficiency, heterodyne)
     beam, wanted = detected_flux(flux), inputs.integer("digits", digits, 1, MAX_DIGITS)

@@ -7,7 +7,7 @@ cyclotomic polynomial. That form is unique, so a number is zero exactly when its
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from functools import cache, lru_cache
+from functools import cache, lru_cache, reduce
 from typing import Any, TypeAlias
 
 import sympy as sp
@@ -118,10 +118,7 @@ class CyclotomicField:
         return self.multiply(self._trigonometric(top, r), self._trigonometric(bottom, r))
 
     def _product(self, node: sp.Expr, values: Values) -> Element:
-        result = fmpq(1)
-        for factor in node.args:
-            result = self.multiply(result, self.value(factor, values))
-        return result
+        return reduce(self.multiply, [self.value(factor, values) for factor in node.args])
 
     def _power(self, node: sp.Expr, values: Values) -> Element:
         base, exponent = node.base, self.value(node.exp, values)

@@ -36,7 +36,7 @@ def solve_riccati(A: object, Q: object, G: object, *, digits: int = 30) -> sp.Ma
     further below where the entries given span many decades.
 
     >>> solve_riccati([[0, 0], [1, 0]], [[1, 0], [0, 0]], [[0, 0], [0, 1]], digits=6).tolist()
-    [[1.41421, 1.0], [1.0, 1.41421]]
+    [[1.41421, 1.00000], [1.00000, 1.41421]]
     """
     digits = inputs.digit_count(digits)
     data = _read_problem(A, Q, G)

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Callable, Mapping
+from functools import cache, lru_cache
 from itertools import product
 from typing import Any
 
 import mpmath
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from ...symbolic.errors import show
 from ..formula import Relation, expression
@@ -58,11 +61,20 @@ class Digits(Method):
         return Evidence("digits", f"to {self.digits} digits{where}")
 
 
-def compare(relation: Relation, digits: int, point: Mapping[sp.Expr, sp.Expr]) -> None:
-    """Raise unless a relation holds at ``point`` to ``digits`` significant digits."""
-    context = mpmath.MPContext()
-    context.dps = digits + _GUARD
-    values = {x: _compile(value, context)({}) for x, value in point.items()}
+def compare(
+    relation: Relation,
+    digits: int,
+    point: Mapping[sp.Expr, sp.Expr],
+    functions: Mapping[sp.Expr, Callable[..., sp.Expr]] = {},
+) -> None:
+    """Raise unless a relation holds at ``point`` to ``digits`` significant digits.
+
+    ``functions`` gives the values of undefined functions, at whole numbers.
+    """
+    context = _context(digits + _GUARD, threading.get_ident())
+    values: dict[sp.Expr, Any] = {x: _compile(value, context)({}) for x, value in point.items()}
+    for name, function in functions.items():
+        values[name] = cache(lambda *x, f=function: _by_sympy(f(*map(int, x)), context))
     left, right = (_compile(side, context)(values) for side in (relation.left, relation.right))
     if not (context.isfinite(left) and context.isfinite(right)):
         raise UndecidedError("a side is not finite")
@@ -74,14 +86,22 @@ def compare(relation: Relation, digits: int, point: Mapping[sp.Expr, sp.Expr]) -
         raise RefutedError(context.nstr(left - right, 6))
 
 
+@lru_cache(maxsize=8)
+def _context(digits: int, thread: int) -> Any:
+    """A context keeps its quadrature nodes. Its precision varies, so threads cannot share it."""
+    context = mpmath.MPContext()
+    context.dps = digits
+    return context
+
+
 def _compile(node: sp.Expr, context: Any) -> _Value:
     if node.is_Symbol:
         return lambda values: values[node]
     if isinstance(node, sp.Integral):
         return _integral(node, context)
-    if isinstance(node, sp.Sum) and (terms := _terms(node)):
-        return _compile(sp.Add(*terms, evaluate=False), context)
-    if not node.free_symbols and not node.has(sp.Integral):
+    if isinstance(node, sp.Sum) and _is_short(node):
+        return _sum(node, context)
+    if not node.free_symbols and not node.has(sp.Integral, AppliedUndef):
         number = _by_sympy(node, context)
         return lambda values: number
     parts = [_compile(part, context) for part in node.args]
@@ -90,7 +110,9 @@ def _compile(node: sp.Expr, context: Any) -> _Value:
         return lambda values: combine([part(values) for part in parts])
     name = type(node).__name__
     if name not in _IN_MPMATH:
-        return lambda values: _by_sympy(node.func(*(part(values) for part in parts)), context)
+        return lambda values: values.get(node.func, lambda *x: _by_sympy(node.func(*x), context))(
+            *(part(values) for part in parts)
+        )
     function = getattr(context, _IN_MPMATH[name])
     if name == "log" and node.args[0].is_Add and 1 in node.args[0].args:
         small = _compile(node.args[0] - 1, context)
@@ -98,12 +120,18 @@ def _compile(node: sp.Expr, context: Any) -> _Value:
     return lambda values: function(*(part(values) for part in parts))
 
 
-def _terms(node: sp.Sum) -> list[sp.Expr]:
-    """The terms of a short sum, or none."""
-    [(x, low, high), *others] = node.limits
-    if others or not (low.is_Integer and high.is_Integer and high - low < _MAX_TERMS):
-        return []
-    return [node.function.xreplace({x: sp.Integer(index)}) for index in range(low, high + 1)]
+def _is_short(node: sp.Sum) -> bool:
+    [(_, low, high), *others] = node.limits
+    return bool(not others and low.is_Integer and high.is_Integer and 0 <= high - low < _MAX_TERMS)
+
+
+def _sum(node: sp.Sum, context: Any) -> _Value:
+    [(x, low, high)] = node.limits
+    if not node.has(AppliedUndef):  # some functions, such as factorials, need exact arguments
+        terms = (node.function.xreplace({x: sp.Integer(index)}) for index in range(low, high + 1))
+        return _compile(sp.Add(*terms, evaluate=False), context)
+    term, indices = _compile(node.function, context), range(low, high + 1)
+    return lambda values: context.fsum(term({**values, x: context.mpf(k)}) for k in indices)
 
 
 def _by_sympy(number: sp.Expr, context: Any) -> Any:
@@ -131,7 +159,8 @@ def _integral(node: sp.Integral, context: Any) -> _Value:
             return sum(body({**values, x: origin + d * distance}) for origin, d in origins)
 
         def stretched(v: Any) -> Any:
-            return context.exp(v) * along(context.exp(v))
+            distance = context.exp(v)
+            return distance * along(distance)
 
         if not rays:
             span = [end(values) for end in ends]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from itertools import product
 
 import sympy as sp
@@ -40,29 +41,21 @@ class FiniteSums(Method):
             field.definitions = rules
             point = dict(zip(symbols, values, strict=True))
             known = point | {p: sp.Integer(even), n: sp.Integer(even // 2 - 1)}
-            left, right = (
-                _value(x.xreplace(known), field) for x in (relation.left, relation.right)
+            case = Relation(
+                relation.left.xreplace(known), relation.op, relation.right.xreplace(known)
             )
+            calls = sp.Tuple(case.left, case.right).atoms(AppliedUndef)
             try:
-                compare(Relation(left, relation.op, right), _DIGITS, {})
+                compare(case, _DIGITS, {}, {x.func: partial(_value, field, x.func) for x in calls})
             except RefutedError as error:
                 place = ", ".join(f"{x} = {value}" for x, value in point.items())
                 raise RefutedError(error.residual, str(even), point=place) from None
         return Evidence("digits", f"to {_DIGITS} digits at p = {describe(self.ps)}")
 
 
-def _value(expr: sp.Expr, field: Instance) -> sp.Expr:
-    if isinstance(expr, AppliedUndef):
-        with working_precision(8 * _WORKING_DIGITS):
-            ball = field.ball(field.value(expr, {}))
-        parts = (part.mid().str(_WORKING_DIGITS, radius=False) for part in (ball.real, ball.imag))
-        real, imaginary = (sp.Float(text, _WORKING_DIGITS) for text in parts)
-        return real + sp.I * imaginary
-    if isinstance(expr, sp.Sum):
-        *inner, (x, low, high) = expr.limits
-        body = sp.Sum(expr.function, *inner) if inner else expr.function
-        indices = map(sp.Integer, range(low, high + 1))
-        return sp.Add(*(_value(body.xreplace({x: index}), field) for index in indices))
-    if expr.has(AppliedUndef):
-        expr = expr.func(*(_value(part, field) for part in expr.args))
-    return expr.evalf(_WORKING_DIGITS)
+def _value(field: Instance, function: sp.Expr, *indices: int) -> sp.Expr:
+    with working_precision(8 * _WORKING_DIGITS):
+        ball = field.ball(field.value(function(*indices), {}))
+    parts = (part.mid().str(_WORKING_DIGITS, radius=False) for part in (ball.real, ball.imag))
+    real, imaginary = (sp.Float(text, _WORKING_DIGITS) for text in parts)
+    return real + sp.I * imaginary
