@@ -90,7 +90,7 @@ def shown(step: Step, stop: str) -> str:
 def _mathematics(text: str) -> str:
     """Our own plain text, with its names and numbers set as mathematics."""
     text = text.replace(" - ", " − ")
-    parts = re.split(r"(\b[a-zA-Z]+(?:_\w)?(?= = )|\bV_[FRS]\b|(?<=every )n\b|(?<= )-(?=\d))", text)
+    parts = re.split(r"(\b[a-zA-Z]+(?:_\w)?(?= = )|\bV_[FRS]\b|(?<= )[np]\b|(?<= )-(?=\d))", text)
     names = (f"${NAMES[x].latex if x in NAMES else x}$" for x in parts[1::2])
     return "".join(map("".join, zip_longest(map(latex.escape, parts[::2]), names, fillvalue="")))
 

@@ -71,7 +71,8 @@ def scientific(value: sp.Expr | float | None, digits: int) -> str:
     """
     if value is None or value == 0:
         return MISSING if value is None else "0"
-    number = value if isinstance(value, sp.Float) else to_digits(sp.Rational(value), digits)
+    exact = value if isinstance(value, sp.Expr) else sp.Rational(value)
+    number = exact if exact.is_Float else to_digits(exact, digits)
     text: str = libmp.to_str(number._mpf_, digits, strip_zeros=False, min_fixed=0, max_fixed=0)
     return text.replace(".e", "e").removesuffix(".")
 

@@ -182,5 +182,8 @@ def _call(name: str, arguments: list[ast.expr], inline: bool) -> tuple[str, int]
         is_letter = isinstance(first, ast.Name)
         return _OPERATORS[name] + (" " + small[0] if is_letter else _bracket(small[0])), _PRODUCT
     if name in _FENCES:
-        return _FENCES[name].replace("#1", _text(first, inline or name == "sqrt")), _ATOM
+        fence, body = _FENCES[name], _text(first, inline or name == "sqrt")
+        if name == "abs" and r"\frac" in body:
+            fence = r"\left\lvert #1\right\rvert"
+        return fence.replace("#1", body), _ATOM
     return re.sub(r"#(\d)", lambda place: small[int(place[1]) - 1], NAMES[name].latex), _ATOM

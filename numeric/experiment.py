@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-import numpy as np
 import sympy as sp
 
 from ..symbolic import InputError, PowerLaw, Spectrum, inputs, smoother_mse
@@ -52,8 +51,7 @@ def read_experiment(
     phase = numeric_formula(spectrum if damping is None else _damped(spectrum, damping))
     photons = inputs.positive("flux", flux)
     kind = inputs.choice("estimator", estimator, ESTIMATORS)
-    if not isinstance(linearized, bool | np.bool_):
-        raise refuse("linearized", linearized, "True or False")
+    linearized = inputs.flag("linearized", linearized)
     for name, value, owner in (("lag", lag, "smoother"), ("chi", chi, "abc")):
         if value is not None and kind != owner:
             raise InputError(f"{name} belongs to the estimator {owner!r}; got it with {kind!r}")

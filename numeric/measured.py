@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sized
 from dataclasses import dataclass
 
 import numpy as np
@@ -51,7 +52,11 @@ class MeasuredSpectrum:
         if np.any(np.diff(x) < 0) or math.log(x[0]) == math.log(x[-1]):
             raise refuse("omega", omega, "in rising order")
         fields = {"omega": x, "density": y, "tail": _tail(tail, x, y)}
-        for name, value in {**fields, "source": str(source), "convention": str(convention)}.items():
+        labels = {"source": source, "convention": convention}
+        for name, label in labels.items():
+            if not isinstance(label, str):
+                raise refuse(name, label, "text")
+        for name, value in {**fields, **labels}.items():
             object.__setattr__(self, name, value)
 
     @property
@@ -87,7 +92,7 @@ def numeric_spectrum(spectrum: object) -> Spectrum | MeasuredSpectrum:
 def _column(name: str, values: ArrayLike) -> NDArray[np.float64]:
     allowed = f"a list of 2 to {MAX_ROWS} numbers from 1e-300 to 1e300"
     try:
-        if np.iscomplexobj(values):
+        if not isinstance(values, Sized) or len(values) > MAX_ROWS or np.iscomplexobj(values):
             raise TypeError
         column = np.array(values, dtype=float)
     except (TypeError, ValueError, OverflowError):

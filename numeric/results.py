@@ -16,6 +16,7 @@ from ..symbolic import InputError
 from ..symbolic.display import html_table
 from ..symbolic.errors import show
 from ..symbolic.files import PathLike, as_path, write_whole
+from ..symbolic.inputs import flag
 
 FORMAT_VERSION = 1
 MAX_FILE_BYTES = 2**26
@@ -193,7 +194,7 @@ def require_replaceable(path: Path, *, force: bool) -> None:
     taken = is_taken(path)
     if not os.access(path.parent, os.W_OK) or (taken and not path.is_file()):
         raise InputError(f"cannot write {str(path)!r}: it must be a file in a writable folder")
-    if taken and not force:
+    if not flag("force", force) and taken:
         try:
             SimulationResult.load(path)
         except InputError:

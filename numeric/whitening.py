@@ -14,7 +14,7 @@ import numpy as np
 import sympy as sp
 
 from ..symbolic.balls import working_precision
-from ..symbolic.errors import ComputationError, refuse
+from ..symbolic.errors import ComputationError
 from ..symbolic.rational import as_fraction
 from ..symbolic.roots import ball_roots
 from .channel import Channel, Complexes
@@ -68,8 +68,7 @@ def design(channel: Channel, tolerance: float, max_order: int, follow_drift: boo
     If no fit up to ``max_order`` is that good, this is the last one that was a clear gain. With
     ``follow_drift``, a measured spectrum is taken to go on below its band.
     """
-    if not isinstance(follow_drift, bool):
-        raise refuse("follow_drift", follow_drift, "True or False")
+    inputs.flag("follow_drift", follow_drift)
     if isinstance(channel.spectrum, MeasuredSpectrum):
         if not follow_drift:
             return _fit(channel, channel.factor, 0, tolerance, max_order)

@@ -24,6 +24,4 @@ def detected_flux(
     fraction = inputs.positive("efficiency", efficiency, symbols=symbols)
     if (fraction - 1).is_positive:
         raise refuse("efficiency", efficiency, "greater than 0 and at most 1")
-    if not isinstance(heterodyne, bool):
-        raise refuse("heterodyne", heterodyne, "True or False")
-    return fraction * beam / (2 if heterodyne else 1)
+    return fraction * beam / (2 if inputs.flag("heterodyne", heterodyne) else 1)

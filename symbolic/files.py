@@ -13,11 +13,14 @@ from pathlib import Path
 from typing import TypeAlias
 
 from .errors import InputError, refuse
+from .inputs import flag
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
 #: Lists the checksum of each file that we wrote in a folder, so that an edited one is kept too.
 MANIFEST = ".phasetrack-written.json"
+
+_MAX_PATH = 4096
 
 
 def as_path(name: str, value: object) -> Path:
@@ -26,9 +29,11 @@ def as_path(name: str, value: object) -> Path:
     if not isinstance(text, str) or not text or "\0" in text:
         raise refuse(name, value, "a path")
     try:
-        os.fsencode(text)
+        encoded = os.fsencode(text)
     except UnicodeError:
         raise refuse(name, value, "a path") from None
+    if len(encoded) > _MAX_PATH:
+        raise refuse(name, value, f"a path of at most {_MAX_PATH} bytes")
     return Path(text)
 
 
@@ -50,6 +55,7 @@ def reserve(folder: Path, names: Iterable[str], *, force: bool = False) -> None:
 
     Call it before a long computation, so that the refusal comes at once.
     """
+    flag("force", force)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()

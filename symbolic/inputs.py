@@ -23,6 +23,7 @@ MAX_DIGITS = 10_000
 MAX_NUMBER_LENGTH = 1000
 
 _TOO_LONG = 10**MAX_NUMBER_LENGTH
+_MAX_POWER_BITS = 10**6
 _SIZE = f"a number of at most {MAX_NUMBER_LENGTH} digits, written out in full"
 _FORM = 'a finite real number, such as 4, 2.5, "7/2" or "1e6"'
 _DECIMAL = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?(\d+))?", re.ASCII)
@@ -93,6 +94,23 @@ def choice(name: str, value: object, options: Collection[str]) -> str:
     return value
 
 
+def flag(name: str, value: object) -> bool:
+    """Read True or False. Text such as "no" would count as true, so nothing else will do."""
+    if type(value).__name__ != "bool":  # NumPy's has the same name
+        raise refuse(name, value, "True or False")
+    return bool(value)
+
+
+def require_modest_powers(name: str, value: sp.Basic) -> None:
+    """Refuse a power that was left unevaluated, such as 9**9**9, before SymPy works it out."""
+    for node in sp.postorder_traversal(value):
+        if node.is_Pow and node.is_number:
+            bits = sum(max(abs(r.p), r.q).bit_length() - 1 for r in node.base.atoms(sp.Rational))
+            size = abs(node.exp.evalf(3))
+            if size.is_Float and size * bits > _MAX_POWER_BITS:
+                raise refuse(name, value, _SIZE)
+
+
 def is_many(value: object) -> TypeGuard[Iterable[Any]]:
     """Whether an argument that takes one value or several was given several."""
     is_text = isinstance(value, str | bytes)
@@ -132,6 +150,7 @@ def _expression(name: str, value: sp.Expr, symbols: bool) -> sp.Expr:
         raise refuse(name, value, _FORM)
     if any(max(abs(r.p), r.q) > _TOO_LONG for r in value.atoms(sp.Rational)):
         raise refuse(name, value, _SIZE)
+    require_modest_powers(name, value)
     number = value.xreplace({x: real(name, x) for x in value.atoms(sp.Float)})
     if not number.is_number and not symbols:
         raise refuse(name, value, "a number here, not a symbol")

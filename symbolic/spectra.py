@@ -37,6 +37,7 @@ class Spectrum:
             raise refuse("expr", expr, f"a formula that falls as the symbol {omega} grows")
         if any(s.name == OMEGA.name for s in expr.free_symbols - {omega}):
             raise refuse("expr", expr, f"a formula with no symbol named omega other than {omega}")
+        inputs.require_modest_powers("each number in expr", expr)
         exact = {x: inputs.real("a number in expr", x) for x in expr.atoms(sp.Float)}
         try:
             formula = expr.xreplace(exact if omega == OMEGA else {omega: OMEGA, **exact})

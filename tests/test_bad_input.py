@@ -3,7 +3,6 @@
 Each example starts from a call that works, and spoils one or two of its arguments.
 """
 
-import math
 import shlex
 from decimal import Decimal
 from fractions import Fraction
@@ -34,13 +33,14 @@ TYPED = st.one_of(
     st.text(max_size=8),
     st.text("0123456789.,e-/ ", max_size=7),
 )
+TOWER = sp.Pow(9, sp.Pow(9, 9, evaluate=False), evaluate=False)
 ODD = [
     *(None, True, b"4", 1j, object(), [], {}, [[]], [[1, 2], [3]], [None], (1, 2), range(10**12)),
-    *(10**5000, -(10**30), Fraction(1, 10**400), Decimal("NaN"), Decimal("1e999999"), math.sin),
+    *(10**5000, -(10**30), Fraction(1, 10**400), Decimal("NaN"), Decimal("1e999999"), print),
     *(np.float32(4), np.int8(4), np.float64("nan"), np.array(4), np.eye(2), np.array(["a"])),
     *(x, -w, 1 / x, sp.oo, sp.nan, sp.zoo, sp.I, sp.pi, sp.sqrt(2), sp.true, sp.Float("1e-400")),
     *(sp.eye(2), sp.MatrixSymbol("M", 2, 2), sp.Function("f")(1), sp.Eq(x, 1), sp.exp(10**9)),
-    *(sp.Integral(x, (x, 0, 2)), sp.Pow(9, 9**9, evaluate=False), sp.sin(1) ** 2 + sp.cos(1) ** 2),
+    *(sp.Integral(x, (x, 0, 2)), TOWER, sp.sin(1) ** 2 + sp.cos(1) ** 2),
     *(PowerLaw(w + 1, w), PowerLaw("1.0001", 1), PowerLaw(1000, "1e300"), OrnsteinUhlenbeck(1, 1)),
     *(Spectrum(sp.exp(-w), w), Spectrum(1 / (1 + w**2) ** 30, w), Spectrum(1 / (w**2 - 1) ** 2, w)),
 ]
@@ -72,7 +72,7 @@ DETECTOR = {"efficiency": 1, "heterodyne": False}
 LOOP = {"estimator": "smoother", "linearized": False, "rel_error": 0.2, "duration": 1, "seed": 1}
 LOOP |= {"lag": None, "chi": None, "damping": None, "time_step": None, "progress": False}
 RECORD = {"photocurrent": np.zeros(2000), "oscillator_phase": np.zeros(2000), "interval": 1e-3}
-BUDGET = 10**5  # not spoiled, since a long run that was asked for is no fault
+BUDGET = 10**7  # not spoiled, since a long run that was asked for is no fault
 CALLS = {
     symbolic.qcrb_prefactor: {"p": 4},
     symbolic.filter_prefactor: {"p": 4},
@@ -149,6 +149,26 @@ def test_functions(function, capped):
             function(**CALLS[function] | changes, **budget)
 
     spoil()
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: symbolic.qcrb_prefactor(TOWER),
+        lambda: Spectrum(sp.Mul(TOWER, w**-2, evaluate=False), w),
+        lambda: Claim("mine", (TOWER, 1)),
+        lambda: numeric.MeasuredSpectrum(range(1, 10**12), [1, 2]),
+        lambda: numeric.SimulationResult.load("9" * 5000),
+        lambda: derivations.write_report(force="no"),
+    ],
+)
+def test_what_would_exhaust_the_machine_or_mislead_is_refused(call, capped):
+    with capped(), pytest.raises(symbolic.InputError, match="must be"):
+        call()
+
+
+def test_an_irrational_flux_reaches_the_report():
+    assert report_on_a_spectrum(spectrum=PowerLaw(2, 1), flux=100 * sp.pi).verification.passed
 
 
 @pytest.mark.parametrize("command", COMMANDS)

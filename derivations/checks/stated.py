@@ -127,6 +127,8 @@ def _relation(statement: object, digits: int | None) -> Relation:
 
 
 def _side(value: object) -> sp.Expr:
+    if isinstance(value, sp.Expr):
+        inputs.require_modest_powers("each number in the statement", value)
     if isinstance(value, sp.MatrixBase) and 0 not in value.shape:
         return sp.ImmutableMatrix(value)
     if isinstance(value, sp.MatrixExpr) and all(sp.S(x).is_Integer and x > 0 for x in value.shape):

@@ -91,6 +91,6 @@ CLAIMS = topic(
         "fisher-transform", "The inverse in frequency", CONVOLUTION, TRANSFORM, equations="5"
     ),
     Derivation("fourier-inversion", "Back to zero delay", INVERSION, equations="6"),
-    Derivation("fisher-coherent", "A coherent beam", PARTS, COHERENT, equations="7"),
+    Derivation("fisher-coherent", "A coherent beam's information", PARTS, COHERENT, equations="7"),
     Derivation("qcrb-integral", "The bound as an integral", BOUND, equations="8"),
 )

@@ -102,10 +102,10 @@ EXCHANGED = Step(
 CLAIMS = topic(
     "eigenvectors",
     Derivation("hamiltonian", "The Hamiltonian matrices", HAMILTONIAN, equations="A1 A7"),
-    Derivation("hamiltonian-entries", "Their entries", ENTRIES, equations="A2 A8"),
+    Derivation("hamiltonian-entries", "The Hamiltonians' entries", ENTRIES, equations="A2 A8"),
     Derivation(
         "hamiltonian-eigenvectors",
-        "Their eigenvalues and eigenvectors",
+        "The Hamiltonians' eigenvectors",
         ROOTS,
         LEFT_HALF,
         POWERS,

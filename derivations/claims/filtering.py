@@ -188,8 +188,8 @@ CLAIMS = topic(
         SOLVES,
         equations="42",
     ),
-    Derivation("positive-definite", "It is positive definite", GRAM, DEFINITE),
-    Derivation("stabilising", "It is the stabilising solution", CONTROLLABLE, LYAPUNOV, STABLE),
+    Derivation("positive-definite", "The closed form is positive definite", GRAM, DEFINITE),
+    Derivation("stabilising", "The closed form is stabilising", CONTROLLABLE, LYAPUNOV, STABLE),
     Derivation("filter-covariance", "The filter's covariance", COVARIANCE),
     Derivation("corner-entry", "The corner entry", CORNER, equations="35"),
     Derivation(

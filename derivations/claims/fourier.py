@@ -121,9 +121,9 @@ CLAIMS = topic(
     "fourier",
     Derivation("schur-complement", "A Schur complement", SCHUR, FACTORED, equations="A14 A15"),
     Derivation("block-matrix", "The block matrix", BLOCKS, REVERSER, equations="A16 A18"),
-    Derivation("reversed-blocks", "Its upper blocks, reversed", UPPER_ROWS, equations="A19 A20"),
+    Derivation("reversed-blocks", "The upper blocks, reversed", UPPER_ROWS, equations="A19 A20"),
     Derivation("fourier-matrix", "A Fourier matrix", FOURIER, IS_FOURIER, equations="A17 A21"),
-    Derivation("fourier-inverse", "Its inverse", INVERTS, equations="A22"),
+    Derivation("fourier-inverse", "The Fourier matrix's inverse", INVERTS, equations="A22"),
     Derivation("block-inverse", "The block matrix's inverse", BLOCK_INVERSE, equations="A23"),
     Derivation(
         "schur-inverse",

@@ -50,7 +50,7 @@ WRAPPED = Step(
 )
 MODES = Step(
     r"""The density's Fourier coefficients are the modified Bessel functions $I_k(\gamma)$. Those of
-    $u^2$ are, for $k \ge 1$,""",
+    $u^2$ are""",
     "integral(u**2*cos(k*u), u, -pi, pi) == 4*pi*(-1)**k/k**2",
     Algebra(antiderivative=("u", "(u**2/k - 2/k**3)*sin(k*u) + 2*u*cos(k*u)/k**2")),
     where="k >= 1",
@@ -73,6 +73,6 @@ CLAIMS = topic(
     Derivation("phase-locked-loop", "The p = 2 loop with the sine", FIRST_ORDER, LOOP),
     Derivation("von-mises-density", "The stationary density", DENSITY, NO_CURRENT),
     Derivation("von-mises-error", "The exact error of the p = 2 filter", WRAPPED),
-    Derivation("von-mises-series", "That error as a series", MODES, SERIES),
-    Derivation("von-mises-terms", "The series, summed", FIRST_TERMS),
+    Derivation("von-mises-series", "The von Mises error as a series", MODES, SERIES),
+    Derivation("von-mises-terms", "The von Mises series, summed", FIRST_TERMS),
 )

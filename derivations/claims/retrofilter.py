@@ -108,7 +108,12 @@ CLAIMS = topic(
         RETRO_SOLVES,
         equations="52",
     ),
-    Derivation("retrofilter-covariance", "In physical units", RETRO_PHYSICAL, equations="51"),
+    Derivation(
+        "retrofilter-covariance",
+        "The retrofilter in physical units",
+        RETRO_PHYSICAL,
+        equations="51",
+    ),
     Derivation(
         "erratum-retrofilter-drift",
         "The retrofilter's drift",

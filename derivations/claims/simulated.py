@@ -22,7 +22,7 @@ measured("r_A", "r_A(#1, #2)", partial(measurements.ratio, "abc"))
 measured("r_A_over", "r_A(#1, #2; #3)", partial(measurements.ratio, "abc"))
 measured("r_printed", r"r_{\arg c}(#1)", partial(measurements.literal_abc, True))
 measured("r_corrected", r"r_{\arg ic}(#1)", partial(measurements.literal_abc, False))
-measured("hat_abc", r"\hat m(#1, #2, #3)", measurements.damped_abc)
+measured("hat_abc", r"\widehat{\mathrm{MSE}}_{\mathrm{ABC}}(#1, #2, #3)", measurements.damped_abc)
 for _kind in "FRS":
     matrix(f"hat_V_{_kind}", rf"\hat V_{_kind}")
 
@@ -74,7 +74,7 @@ ERRATA = (
     _claim(
         "simulated-abc-printed",
         "Eq. (61) as printed, simulated",
-        r"Run word for word at $p = 2$ and $\xi = 100$, Eq.~(61) gives an error ratio",
+        r"Run word for word at $p = 2$ and $\xi = 100$, Eq.~(61) gives, in place of $r_A$,",
         "r_printed(100) > 400",
         Simulated("printed form rejected", rel_error=0.02),
     ),
@@ -95,8 +95,8 @@ ERRATA = (
     _claim(
         "simulated-b8-printed",
         "Eq. (B8) as printed, simulated",
-        r"At $\mathcal N = 5$, $\lambda = 1/2$ and $\chi = 8$, that is far from Eq.~(B8):",
-        "hat_abc(N, rate, chi) > 3*(1/(2*rate*chi**3*(rate + chi)) + 1/(2*chi))",
+        r"At $\mathcal N = 5$, $\lambda = 1/2$ and $\chi = 8$, that is over three times Eq.~(B8):",
+        "hat_abc(N, rate, chi)/(1/(2*rate*chi**3*(rate + chi)) + 1/(2*chi)) > 3",
         Simulated(
             "printed form rejected", at={"N": "5", "rate": "1/2", "chi": "8"}, rel_error=FINE
         ),

@@ -106,7 +106,7 @@ CLAIMS = topic(
     Derivation(
         "inverse-scaling", "How the inverses scale", UNITS, FACTORED, INVERSE_UNITS, equations="53"
     ),
-    Derivation("sum-scaling", "How their sum scales", SUM_UNITS, equations="54"),
+    Derivation("sum-scaling", "How the sum of inverses scales", SUM_UNITS, equations="54"),
     Derivation("scaled-smoother", "The scaled smoother", SCALED, SMOOTHER_UNITS, equations="55"),
     Derivation(
         "erratum-smoother-exponent",

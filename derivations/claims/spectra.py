@@ -192,8 +192,8 @@ CLAIMS = topic(
     "spectra",
     Derivation("ou-smoother", "The Ornstein–Uhlenbeck smoother", OU, OU_LOOP, OU_SMOOTHER),
     Derivation("ou-filter", "The Ornstein–Uhlenbeck filter", OU_FILTER),
-    Derivation("ou-gain", "Its gain from smoothing", OU_GAIN),
-    Derivation("ou-lag", "Its error at a finite lag", OU_RESPONSE, OU_TRANSFORM, OU_LAG),
+    Derivation("ou-gain", "The Ornstein–Uhlenbeck gain", OU_GAIN),
+    Derivation("ou-lag", "A finite lag for Ornstein–Uhlenbeck", OU_RESPONSE, OU_TRANSFORM, OU_LAG),
     Derivation(
         "resonance-factor", "A damped resonance", RESONANCE, RESONANCE_LOOP, RESONANCE_FACTOR
     ),
@@ -201,6 +201,6 @@ CLAIMS = topic(
     Derivation("resonance-smoother", "The smoother for a resonance", RESONANCE_SMOOTHER),
     Derivation("damped-chain", "The chain with damping", DAMPED_CHAIN),
     Derivation("heterodyne", "Heterodyne filtering", HETERODYNE_NOISE, HETERODYNE),
-    Derivation("heterodyne-gain", "Adaptive smoothing against it", ADVANTAGE),
-    Derivation("heterodyne-limit", "The limit for a Wiener phase", WIENER_ADVANTAGE),
+    Derivation("heterodyne-gain", "Smoothing against heterodyne", ADVANTAGE),
+    Derivation("heterodyne-limit", "The heterodyne limit for p = 2", WIENER_ADVANTAGE),
 )

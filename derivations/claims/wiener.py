@@ -90,7 +90,7 @@ CLAIMS = topic(
     Derivation("smoother-attains-bound", "Smoothing attains the bound", ATTAINS, equations="20"),
     Derivation(
         "filter-exceeds-bound",
-        "Filtering never does",
+        "No filter attains the bound",
         GAP,
         GAP_IS_POSITIVE,
         FILTER_EXCEEDS,
