@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 from ..symbolic import InputError
 from ..symbolic.errors import refuse, show
-from ..symbolic.inputs import is_many
+from ..symbolic.inputs import flag, is_many
 from .claim import Claim
 from .claims import CLAIMS
 
@@ -25,6 +25,7 @@ def select(wanted: Selector | Iterable[Selector] | None, *, simulate: bool) -> l
     >>> [claim.id for claim in select("Eq. (47)", simulate=False)]
     ['erratum-retrofilter-drift']
     """
+    flag("simulate", simulate)
     if wanted is None:
         return [claim for claim in CLAIMS if simulate or claim.kind != "statistical"]
     selectors = list(islice(wanted, _MAX_SELECTORS)) if is_many(wanted) else [wanted]

@@ -66,7 +66,7 @@ def read_experiment(
         if as_fraction(phase) is None:
             raise refuse("spectrum", phase, "rational, such as an even p, for the estimator 'abc'")
         rate = rate or float(model.C @ model.K) / model.time_unit
-    return Experiment(phase, photons, model, kind, bool(linearized), wait, rate, length, step)
+    return Experiment(phase, photons, model, kind, linearized, wait, rate, length, step)
 
 
 def predicted_mse(experiment: Experiment) -> float:

@@ -13,6 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 import sympy as sp
 
+from ..symbolic import inputs
 from ..symbolic.balls import working_precision
 from ..symbolic.errors import ComputationError
 from ..symbolic.rational import as_fraction
