@@ -118,15 +118,21 @@ def library():
     yield fresh("`filter_covariance`, 50 digits, p = 1000", closed_form, 1000, repeats=1)
 
 
+def seconds_of(*command):
+    return best_time(partial(subprocess.run, command, check=True, capture_output=True), 1)
+
+
 def commands():
-    phasetrack = str(Path(sys.executable).with_name("phasetrack"))
-    for label, command, repeats in (
-        ('python -c "import sympy"', [sys.executable, "-c", "import sympy"], 15),
-        ("phasetrack prefactor 4", [phasetrack, "prefactor", "4"], 15),
-        ("phasetrack verify", [phasetrack, "verify"], 3),
-    ):
-        run = partial(subprocess.run, command, check=True, capture_output=True)
-        yield f"`{label}`", f"{best_time(run, repeats):.3g}"
+    """The two quick commands take turns, so that a change in the machine's speed touches both."""
+    phasetrack = Path(sys.executable).with_name("phasetrack")
+    turns = [
+        (seconds_of(sys.executable, "-c", "import sympy"), seconds_of(phasetrack, "prefactor", "4"))
+        for _ in range(15)
+    ]
+    bare, prefactor = map(min, zip(*turns, strict=True))
+    yield '`python -c "import sympy"`', f"{bare:.3g}"
+    yield "`phasetrack prefactor 4`", f"{prefactor:.3g}"
+    yield "`phasetrack verify`", f"{min(seconds_of(phasetrack, 'verify') for _ in range(3)):.3g}"
 
 
 def accuracy():

@@ -1,5 +1,27 @@
 """The ``phasetrack`` command: arguments in, text out."""
 
-from .app import main
+from __future__ import annotations
+
+import gc
+from collections.abc import Sequence
 
 __all__ = ["main"]
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command. The status is 0, 1 (a failed claim or computation) or 2 (bad input)."""
+    from .app import run
+
+    return run(argv)
+
+
+def _program() -> int:
+    """The installed command, which spares the collector from searching the loaded modules."""
+    gc.disable()
+    from .app import run
+
+    gc.freeze()
+    gc.enable()
+    status = run(None)
+    gc.freeze()
+    return status

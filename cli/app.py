@@ -16,8 +16,8 @@ from ..symbolic import ComputationError, InputError
 from . import commands
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    """Run a command. The status is 0, 1 (a failed claim or computation) or 2 (bad input)."""
+def run(argv: Sequence[str] | None) -> int:
+    """Run a command, and return its exit status."""
     arguments = list(sys.argv[1:] if argv is None else argv) or ["--help"]
     try:
         with warnings.catch_warnings():

@@ -12,6 +12,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable
+from functools import cache
 from itertools import accumulate
 from typing import Any, TypeAlias
 
@@ -101,7 +102,8 @@ def _filter_wedge(p: int, number: _Convert) -> _Entry:
     cotangents = (number(cot_pi(sp.Rational(j, p))) for j in range(1, n // 2 + 1))
     q = list(accumulate(cotangents, operator.mul, initial=number(sp.S.One)))
     cosecants = _cosecants(p, number)
-    return lambda k, l: q[k] * q[min(l, n - l)] * cosecants[k + l]  # q_l = q_(n−l)
+    pair = cache(lambda k, l: q[k] * q[l])
+    return lambda k, l: pair(*sorted((k, min(l, n - l)))) * cosecants[k + l]  # q_l = q_(n−l)
 
 
 def _smoother_wedge(p: int, number: _Convert) -> _Entry:

@@ -15,8 +15,8 @@ from ..matrices import is_matrix
 from ..ranges import describe
 from ..step import Evidence, Method, RefutedError, Run, Step, UndecidedError, Use
 from .cases import Rule
-from .field_matrices import Rows
 from .instance import Instance
+from .modular import Rows
 from .region import Bound, bounds
 from .unchecked import Definition
 from .witness import ball_text

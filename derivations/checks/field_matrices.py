@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import math
 from itertools import product
-from typing import TypeAlias
 
-from flint import acb, acb_mat, acb_poly, fmpq, fmpq_poly, fmpz, fmpz_mat, fmpz_poly
+from flint import acb, acb_mat, acb_poly, fmpq, fmpq_poly
 
 from ...symbolic.balls import working_precision
 from ...symbolic.cyclotomic import CyclotomicField, Element
 from ..step import UndecidedError
+from .modular import Rows, dense_product
 
-Rows: TypeAlias = list[list[Element]]
 ZERO, ONE = fmpq(0), fmpq(1)
 
 
@@ -28,7 +27,7 @@ def multiply(field: CyclotomicField, a: Rows, b: Rows) -> Rows:
     filled = [[(c, x) for c, x in enumerate(row) if x] for row in b]
     work = sum(len(terms) for row in a for x, terms in zip(row, filled, strict=True) if x)
     if work > 6 * len(a) * len(b[0]):
-        return _dense_product(field, a, b)
+        return dense_product(field.order, a, b)
     result = diagonal(ZERO, len(a), len(b[0]))
     for row, out in zip(a, result, strict=True):
         for x, terms in zip(row, filled, strict=True):
@@ -76,44 +75,3 @@ def square_root(field: CyclotomicField, square: Element) -> Element:
                 if field.multiply(root, root) == square and field.ball(root).real > 0:
                     return root
     raise UndecidedError(f"found no square root in the field of order {field.order}")
-
-
-def _dense_product(field: CyclotomicField, a: Rows, b: Rows) -> Rows:
-    """Kronecker substitution: with ζ read as 2^bits, the product is one of integer matrices.
-
-    ``bits`` exceeds the size of every reduced coefficient, so the digits in that base give them
-    back.
-    """
-    modulus = field.modulus.numer()
-    degree = modulus.degree()
-    (left, left_scale, left_bits), (right, right_scale, right_bits) = _integral(a), _integral(b)
-    growth = max(
-        (fmpz_poly([1]).left_shift(e) % modulus).height_bits() for e in range(2 * degree - 1)
-    )
-    bits = left_bits + right_bits + growth + (2 * degree**2 * len(b)).bit_length() + 3
-    base = fmpz(2) ** bits
-    packed_modulus, scale = modulus(base), left_scale * right_scale
-
-    def pack(rows: list[list[fmpz_poly]]) -> fmpz_mat:
-        return fmpz_mat([[x(base) for x in row] for row in rows])
-
-    def unpack(value: fmpz) -> Element:
-        rest = int(value % packed_modulus)
-        if not rest:
-            return ZERO
-        rest -= int(packed_modulus) if 2 * rest > packed_modulus else 0
-        half, coefficients = 1 << (bits - 1), []
-        while rest:
-            rest, digit = (rest + half) >> bits, (rest + half) & (2 * half - 1)
-            coefficients.append(digit - half)
-        return fmpq_poly(coefficients, scale)
-
-    return [list(map(unpack, row)) for row in (pack(left) * pack(right)).tolist()]
-
-
-def _integral(matrix: Rows) -> tuple[list[list[fmpz_poly]], int, int]:
-    """The matrix times a common denominator, that denominator, and the coefficients' bits."""
-    polynomials = [[fmpq_poly([x]) if type(x) is fmpq else x for x in row] for row in matrix]
-    scale = math.lcm(*{int(x.denom()) for row in polynomials for x in row})
-    rows = [[(x * scale).numer() for x in row] for row in polynomials]
-    return rows, scale, max(x.height_bits() for row in rows for x in row)

@@ -19,7 +19,8 @@ from ..matrices import Blocks, Entry, Table, Transposed, is_matrix, shape
 from ..notation import mu, n, p
 from ..step import UndecidedError
 from .cases import Rule
-from .field_matrices import ONE, ZERO, Rows, diagonal, invert, multiply, square_root
+from .field_matrices import ONE, ZERO, diagonal, invert, multiply, square_root
+from .modular import Rows
 from .region import Bound
 
 _LIBRARY = {"tV_F": filter_covariance, "tV_R": retrofilter_covariance, "tV_S": smoother_covariance}

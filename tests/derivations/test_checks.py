@@ -16,7 +16,8 @@ from phasetrack.derivations.checks import (
     Induction,
     MatrixAlgebra,
 )
-from phasetrack.derivations.checks.field_matrices import _dense_product, invert, multiply
+from phasetrack.derivations.checks.field_matrices import invert, multiply
+from phasetrack.derivations.checks.modular import dense_product
 from phasetrack.derivations.checks.normal_form import vanishes
 from phasetrack.derivations.checks.region import Bound, Region
 from phasetrack.derivations.claims import eigenvectors, filtering, model, power_law
@@ -152,7 +153,7 @@ def test_the_normal_form_agrees_with_evaluation(a, b):
 
 
 @given(st.sampled_from([4, 12, 28, 420]), st.integers(1, 4), st.randoms(use_true_random=False))
-def test_the_packed_product_equals_the_plain_one(order, size, random):
+def test_the_modular_product_equals_the_plain_one(order, size, random):
     field = CyclotomicField(order)
 
     def element():
@@ -161,7 +162,7 @@ def test_the_packed_product_equals_the_plain_one(order, size, random):
         return spread % field.modulus
 
     a, b = ([[element() for _ in range(size)] for _ in range(size)] for _ in "ab")
-    assert _dense_product(field, a, b) == multiply(field, a, b)
+    assert dense_product(order, a, b) == multiply(field, a, b)
 
 
 def test_inverse_with_a_zero_pivot():
