@@ -1,7 +1,7 @@
 """The time-step bias of `simulate`: the same Brownian paths, integrated with four step sizes.
 
 Each entry is the change of the error, in per cent, from its value at the finest of the four. The
-first table goes down to a quarter of the default step h. Where the loop slips all the time the
+first table goes down to an eighth of the default step h. Where the loop slips all the time the
 paths part company and that table is noisy, so a second one takes steps long enough for the bias to
 show. An argument multiplies the number of trajectories.
 """
@@ -28,6 +28,7 @@ CASES = [
     (2, 10, "filter", None, 10),
     (2, 20, "filter", None, 40),
     (2, 100, "filter", None, 40),
+    (2, 501, "filter", None, 40),
     (2, 1, "smoother", None, 20),
     (2, 10, "smoother", None, 10),
     (2, 100, "smoother", 1, 10),
@@ -38,6 +39,7 @@ CASES = [
     (4, 10, "filter", None, 10),
     (4, 10, "smoother", None, 10),
     (4, 20, "smoother", None, 40),
+    (4, 501, "smoother", None, 40),
     (4, 100, "smoother", 1, 10),
     (8, 20, "smoother", None, 5),
     (20, 200, "smoother", None, 2),
@@ -91,6 +93,6 @@ def row(finest, p, x, estimator, lag, batches):
 
 if __name__ == "__main__":
     effort = float(sys.argv[1]) if len(sys.argv) > 1 else 1
-    for finest, cases, steps in ((1 / 4, CASES, "2h h h/2"), (1, SLIPPING, "8h 4h 2h")):
+    for finest, cases, steps in ((1 / 8, CASES, "h h/2 h/4"), (1, SLIPPING, "8h 4h 2h")):
         rows = (row(finest, *case, math.ceil(effort * batches)) for *case, batches in cases)
         print_table(["p", "x", "Estimator", "Scaled h", *steps.split()], rows)

@@ -15,8 +15,8 @@ from .trajectories import MAX_AHEAD, Plan
 DEFAULT_DURATION = 1000
 
 _DEFAULT_STEPS = 2**18
-_LONGEST_STEP = 0.5  # of the loop's memory
-_STEP_TIMES_VARIANCE = 0.0125  # rad²; set by benchmarks/simulation_steps.py
+# Both in rad², and set by benchmarks/simulation_steps.py.
+_STEP_TIMES_VARIANCE, _LINEAR_VARIANCE = 0.0125, 0.001
 _LAG_BIAS = 3e-4
 _MAX_VARIANCE = 1000  # rad²
 _MAX_RATE_RATIO = 1e9
@@ -68,9 +68,11 @@ def default_step(experiment: Experiment) -> float:
     """The scaled step that keeps the bias below 0.1%."""
     model, driven = experiment.model, _driven_model(experiment)
     shortest = _shortest_time(experiment, driven)
-    step = _LONGEST_STEP * shortest
-    if not experiment.linearized:
-        step = min(step, shortest * _STEP_TIMES_VARIANCE / _loop_variance(model, driven))
+    variance = 0 if experiment.linearized else _loop_variance(model, driven)
+    if variance < _LINEAR_VARIANCE and experiment.chi is None:
+        step = shortest  # a longer one would waste more of the record than it saves
+    else:
+        step = shortest * _STEP_TIMES_VARIANCE / max(variance, 2 * _STEP_TIMES_VARIANCE)
     lag = experiment.lag / model.time_unit
     if 0 < lag < 1e6:
         reference = linear_mse(discretize(model, step / 64), lag)
@@ -131,4 +133,4 @@ def _loop_variance(model: Model, driven: Model) -> float:
             f"the flux is too low to track this phase: the linear theory gives an error of "
             f"{variance:.3g} rad², and a simulation with the sine needs at most {_MAX_VARIANCE}"
         )
-    return max(variance, 1e-300)
+    return variance
