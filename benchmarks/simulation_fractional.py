@@ -14,7 +14,7 @@ from phasetrack.numeric.planning import make_plan
 from phasetrack.symbolic import PowerLaw
 
 EXPONENTS = [Fraction(k, 20) for k in range(30, 161)]
-LAGS = {"filter": [0], "smoother": [None], "scaled lags 0.05, 1 and 4": [0.05, 1, 4]}
+LAGS = {"filter": [0], "smoother": [None], "scaled lags 0.05, 0.5, 1 and 4": [0.05, 0.5, 1, 4]}
 
 
 def change(p, lag):

@@ -18,6 +18,7 @@ _DEFAULT_STEPS = 2**18
 # Both in rad², and set by benchmarks/simulation_steps.py.
 _STEP_TIMES_VARIANCE, _LINEAR_VARIANCE = 0.0125, 0.001
 _LAG_BIAS = 3e-4
+_HALVINGS = 12
 _MAX_VARIANCE = 1000  # rad²
 _MAX_RATE_RATIO = 1e9
 
@@ -73,15 +74,31 @@ def default_step(experiment: Experiment) -> float:
         step = shortest  # a longer one would waste more of the record than it saves
     else:
         step = shortest * _STEP_TIMES_VARIANCE / max(variance, 2 * _STEP_TIMES_VARIANCE)
+    # A whole number of steps fills the duration, or else the unit of time.
+    length = (experiment.duration or 0) / model.time_unit
+    period = length if step <= length < 1e18 * step else 1
+    step = period / math.ceil(period / step)
+    for _ in range(_HALVINGS):
+        # The bias of a lag changes sign with the step, so a small one may be an accident.
+        if max(_lag_bias(experiment, step), _lag_bias(experiment, step / 2)) < _LAG_BIAS:
+            return step
+        step /= 2
+    raise too_stiff()
+
+
+def may_be_biased(experiment: Experiment, step: float) -> bool:
+    """Whether a scaled step that the user chose may bias the error by over 0.1%."""
+    return step > 1.001 * default_step(experiment) or _lag_bias(experiment, step) > 1e-3
+
+
+def _lag_bias(experiment: Experiment, step: float) -> float:
+    """The relative change that a step makes to the linearised error at a fixed lag."""
+    model = experiment.model
     lag = experiment.lag / model.time_unit
-    if 0 < lag < 1e6:
-        reference = linear_mse(discretize(model, step / 64), lag)
-        for _ in range(6):
-            if abs(linear_mse(discretize(model, step), lag) / reference - 1) < _LAG_BIAS:
-                break
-            step /= 2
-    # A whole number of steps to the unit of time makes round durations exact.
-    return 1 / math.ceil(1 / step)
+    if not 0 < lag < 1e6:
+        return 0
+    coarse, fine = (linear_mse(discretize(model, h), lag) for h in (step, step / 256))
+    return abs(coarse / fine - 1)
 
 
 def _chosen_step(experiment: Experiment, driven: Model) -> float:

@@ -16,7 +16,7 @@ from ..symbolic.errors import refuse
 from ..symbolic.inputs import Number
 from .ensemble import Progress, Tally, read_progress, run_ensemble
 from .experiment import Experiment, predicted_mse, read_experiment
-from .planning import default_step, make_plan
+from .planning import make_plan, may_be_biased
 from .results import SimulationResult
 from .trajectories import LANES, Plan
 
@@ -176,8 +176,8 @@ def _cautions(
         )
     if 0 < tally.slipped_trajectories < min(_FEW_SLIPS, tally.count / 2):
         yield "slips are rare in this run, so the error bar may be too small; lower rel_error"
-    if experiment.time_step and plan.loop.step > 1.001 * default_step(experiment):
-        yield "time_step is longer than the default, so the bias may exceed 0.1%"
+    if experiment.time_step and may_be_biased(experiment, plan.loop.step):
+        yield "time_step is long enough that the bias may exceed 0.1%; the default keeps below it"
 
 
 @cache

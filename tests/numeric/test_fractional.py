@@ -5,11 +5,15 @@ import math
 import numpy as np
 import pytest
 import sympy as sp
+from hypothesis import example, given
+from hypothesis import strategies as st
 
 from phasetrack.numeric import fixed_lag_mse
+from phasetrack.numeric.experiment import read_experiment
 from phasetrack.numeric.fractional import power_law_model
 from phasetrack.numeric.loop import discretize, linear_mse
 from phasetrack.numeric.model import build_model
+from phasetrack.numeric.planning import make_plan
 from phasetrack.symbolic import PowerLaw
 
 LOG_OMEGA = np.linspace(-25, 25, 1001)
@@ -37,3 +41,13 @@ def test_nor_the_error_at_a_finite_lag(p):
     for lag in (0.05, 1, 4):
         exact = fixed_lag_mse(PowerLaw(p, 1), "1/4", lag)
         assert linear_mse(loop, lag) == pytest.approx(exact, rel=1e-3)
+
+
+@example(p=1.75, lag=0.5, duration=None)
+@example(p=1.6, lag=1, duration=None)
+@given(p=st.floats(1.5, 8), lag=st.floats(1e-3, 8), duration=st.none() | st.floats(2, 100))
+def test_nor_does_the_step_that_is_taken(p, lag, duration):
+    options = {"estimator": "smoother", "linearized": True, "lag": lag, "duration": duration}
+    loop = make_plan(read_experiment(PowerLaw(p, 1), "1/4", **options)).loop
+    exact = fixed_lag_mse(PowerLaw(p, 1), "1/4", lag)
+    assert linear_mse(loop, lag) == pytest.approx(exact, rel=1e-3)
