@@ -12,7 +12,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable
-from functools import cache
+from functools import cache, lru_cache
 from itertools import accumulate
 from typing import Any, TypeAlias
 
@@ -132,7 +132,7 @@ def _build(
     units = [unit(order + 1) for order in range(even - 1)] if unit else []
 
     def entries(number: _Convert, tidy: Callable[[Any], Any]) -> list[Any]:
-        size = wedge(even, number)
+        size = _exact_sizes(wedge, even) if digits is None else wedge(even, number)
         factors = list(map(number, units))
         values = []
         for k, l in cells:
@@ -151,6 +151,12 @@ def _build(
         if not unit:
             rows[n - l][n - k] = rows[n - k][n - l] = value
     return sp.Matrix(rows)
+
+
+@lru_cache(maxsize=1)
+def _exact_sizes(wedge: Callable[[int, _Convert], _Entry], p: int) -> _Entry:
+    """Ṽ_R differs from Ṽ_F only in signs, and SymPy is slow to sort their long products."""
+    return cache(wedge(p, _same))
 
 
 def _same(value: Any) -> Any:
