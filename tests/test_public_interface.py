@@ -12,7 +12,7 @@ from pathlib import Path
 import typer
 
 from phasetrack.cli.app import _application
-from phasetrack.derivations import CLAIMS
+from phasetrack.derivations import CLAIMS, Claim
 from phasetrack.derivations.report import Report
 from phasetrack.derivations.verdicts import Failure, Verdict
 from phasetrack.derivations.verification import Verification
@@ -24,7 +24,7 @@ REFERENCE = Path(__file__).parents[1] / "docs/reference.md"
 #: Users get these as results, and never build them.
 RESULTS = (CausalFilter, Failure, PhaseEstimate, Report, Verdict, Verification)
 RESULTS_BY_NAME = ("Bounds", "SimulationResult")
-INTERNAL = {"Claim.printed"}
+INTERNAL = {"Claim.printed", "Claim.steps"}
 
 
 def exported():
@@ -44,6 +44,7 @@ def arguments(name, function):
 
 def members(cls):
     fields = [x.name for x in dataclasses.fields(cls)] if dataclasses.is_dataclass(cls) else []
+    fields += vars(Claim("mine", (1, 1))) if cls is Claim else []
     for member in {*fields, *dir(cls)}:
         name = f"{cls.__name__}.{member}"
         if not member.startswith("_") and name not in INTERNAL:

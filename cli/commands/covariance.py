@@ -28,7 +28,8 @@ def command(
     p: Annotated[str, typer.Argument(metavar="P", help="An even integer.")],
     kind: Annotated[Kind, typer.Option("--kind", help="Which estimator.")] = Kind.filter,
     digits: Annotated[
-        str | None, typer.Option("--digits", help="Significant digits; default: exact.")
+        str | None,
+        typer.Option("--digits", metavar="D", help="Significant digits; default: exact."),
     ] = None,
     format: FormatOption = Format.text,
 ) -> None:

@@ -16,7 +16,9 @@ SETTINGS = {"ignore_unknown_options": True}  # so that a negative P is refused a
 
 def command(
     p: Annotated[str, typer.Argument(metavar="P", help="Any real number above 1, such as 7/2.")],
-    digits: Annotated[str, typer.Option("--digits", help="Significant digits.")] = "15",
+    digits: Annotated[
+        str, typer.Option("--digits", metavar="D", help="Significant digits.")
+    ] = "15",
     format: FormatOption = Format.text,
 ) -> None:
     """Print the prefactors c in MSE = c (4N/kappa)^(-(p-1)/p), exactly and as decimals.

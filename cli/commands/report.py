@@ -28,7 +28,7 @@ def command(
     output: Annotated[
         str, typer.Option("--output", "-o", metavar="DIR", help="The folder to write to.")
     ] = "report",
-    digits: Annotated[str, typer.Option("--digits", help="Significant digits.")] = "8",
+    digits: Annotated[str, typer.Option("--digits", metavar="D", help="Significant digits.")] = "8",
     simulate: Annotated[
         bool, typer.Option("--simulate", help="Add figures and a table of simulations.")
     ] = False,

@@ -24,9 +24,11 @@ class Format(StrEnum):
 def command(
     claims: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[CLAIM]...", help="Ids, topics or equation numbers; default: all."),
+        typer.Argument(metavar="CLAIM", help="Ids, topics or equation numbers; default: all."),
     ] = None,
-    p: Annotated[str, typer.Option("--p", help="The even p for the exact checks.")] = DEFAULT_P,
+    p: Annotated[
+        str, typer.Option("--p", metavar="P", help="The even p for the exact checks.")
+    ] = DEFAULT_P,
     simulate: Annotated[
         bool, typer.Option("--simulate", help="Add the statistical claims.")
     ] = False,
