@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import gc
+import io
+import sys
 from collections.abc import Sequence
 
 __all__ = ["main"]
@@ -16,8 +18,10 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _program() -> int:
-    """The installed command, which spares the collector from searching the loaded modules."""
-    gc.disable()
+    """The installed command, which has the process to itself."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a pipe on Windows has no π
+        sys.stdout.reconfigure(errors="backslashreplace")
+    gc.disable()  # searching the loaded modules for garbage would slow the start and the exit
     from .app import run
 
     gc.freeze()

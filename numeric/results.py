@@ -178,6 +178,8 @@ def from_record(record: object, source: Path) -> SimulationResult:
     for field in fields(SimulationResult):
         value = values.get(field.name, ...)
         kinds = _JSON_TYPES[str(field.type)]
+        if kinds == (int,) and isinstance(value, float) and value % 1 == 0 and value < 2**53:
+            value = int(value)  # some JSON tools write 64 as 64.0
         is_valid = type(value) in kinds
         if is_valid and isinstance(value, list):
             is_valid, value = all(isinstance(item, str) for item in value), tuple(value)
@@ -220,13 +222,19 @@ def read_document(path: Path, kind: str) -> dict[str, Any]:
         raise InputError(f"cannot read {str(path)!r}: {error.strerror}") from None
     try:
         document = json.loads(content)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{str(path)!r} is not JSON: line {error.lineno}: {error.msg}") from None
+    except UnicodeError:
+        raise InputError(f"{str(path)!r} is not JSON: it is not in UTF-8 or UTF-16") from None
     except (ValueError, RecursionError):
         document = None
     if not isinstance(document, dict) or document.get("format") != kind:
         raise InputError(f"{str(path)!r} is not a JSON file of the format {kind!r}")
-    if document.get("format_version") != FORMAT_VERSION:
+    if not isinstance(version := document.get("format_version"), int | float):
+        raise InputError(f"{str(path)!r} is damaged: 'format_version' is missing or not valid")
+    if version != FORMAT_VERSION:
         raise InputError(
-            f"{str(path)!r} has format_version {show(document.get('format_version'))}, and this "
+            f"{str(path)!r} has format_version {show(version)}, and this "
             f"release reads version {FORMAT_VERSION}; upgrade phasetrack"
         )
     return document

@@ -1,6 +1,8 @@
 import json
 import math
+import os
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -110,6 +112,12 @@ def test_bad_input_gets_one_line(cli, arguments, reason):
     run = cli("bounds", *arguments.split())
     assert (run.status, run.out, run.err.count("\n")) == (2, "", 1)
     assert reason in run.err
+
+
+def test_a_console_without_greek_letters_still_gets_the_result():
+    command = [Path(sys.executable).with_name("phasetrack"), "bounds", "--file", NOISE]
+    environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    assert b"3.83294e-6" in subprocess.check_output([*command, "--flux", "1e11"], env=environment)
 
 
 def test_a_range_is_even_in_the_logarithm():

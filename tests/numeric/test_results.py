@@ -47,6 +47,8 @@ def test_a_strangers_file_is_kept_unless_forced(tmp_path):
     ("changes", "message"),
     [
         ({"format_version": 2}, "upgrade phasetrack"),
+        ({"format_version": "1"}, "'format_version' is missing or not valid"),
+        ({"seed": 1e30}, "'seed' is missing or not valid"),
         ({"format": "other"}, "not a JSON file of the format"),
         ({"mse": "1"}, "'mse' is missing or not valid"),
         ({"stderr": math.nan}, "'stderr' is missing or not valid"),
@@ -57,6 +59,15 @@ def test_a_damaged_file_is_refused(tmp_path, changes, message):
     (tmp_path / "result.json").write_text(json.dumps(json.loads(SAVED.read_text()) | changes))
     with pytest.raises(InputError, match=message):
         SimulationResult.load(tmp_path / "result.json")
+
+
+def test_a_file_that_another_tool_rewrote(tmp_path):
+    path = tmp_path / "result.json"
+    path.write_text(json.dumps(json.loads(SAVED.read_text(), parse_int=float)), encoding="utf-16")
+    assert SimulationResult.load(path) == SimulationResult.load(SAVED)
+    path.write_text("{\n// mine\n}")
+    with pytest.raises(InputError, match="is not JSON: line 2"):
+        SimulationResult.load(path)
 
 
 @given(st.binary(max_size=40))
