@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import io
 from collections.abc import Callable
 from typing import Any
 
-import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
+from .canvas import figure_bytes
 from .figure_data import LAG_P, TRAJECTORY_P, TRAJECTORY_X, Table
 
 _COLUMN, _PAGE = 3.4, 7.0  # inches
@@ -22,9 +21,6 @@ _MARKS: dict[str, dict[str, Any]] = {
 }
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
-    "font.family": "STIXGeneral",
-    "mathtext.fontset": "stix",
-    "pdf.fonttype": 42,
     "lines.linewidth": 1,
     "lines.markeredgewidth": 0.8,
     "legend.frameon": False,
@@ -37,14 +33,8 @@ _STYLE: dict[Any, Any] = {
 
 
 def render(draw: Callable[[Table], Figure], table: Table, file_format: str) -> bytes:
-    """A figure as "pdf" or "png", the same for the same table whatever the user's settings."""
-    buffer = io.BytesIO()
-    with mpl.rc_context():
-        mpl.rcdefaults()
-        mpl.rcParams.update(_STYLE)
-        undated = {"CreationDate": None} if file_format == "pdf" else {}
-        draw(table).savefig(buffer, format=file_format, dpi=300, metadata=undated)
-    return buffer.getvalue()
+    """A figure as "pdf" or "png", in a journal's style."""
+    return figure_bytes(lambda: draw(table), file_format, _STYLE)
 
 
 def draw_prefactors(table: Table) -> Figure:

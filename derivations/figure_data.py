@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import sympy as sp
 
 from ..numeric.ensemble import Progress
 from ..numeric.kernel import Array
@@ -28,6 +27,7 @@ from ..symbolic import (
     qcrb_prefactor,
     von_mises_mse,
 )
+from ..symbolic.spectra import UNIT_FLUX
 
 SIMULATED_P = (1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 10, 12)
 LAG_P = (1.5, 2, 3, 4, 8)
@@ -35,7 +35,6 @@ TRAJECTORY_P, TRAJECTORY_X = 4, 100
 
 _X = (1, 1.4, 2, 3, 5, 10, 20, 50, 100, 300, 1000)
 _SIMULATED_LAGS = (0.25, 0.75, 2)
-_UNIT_FLUX = sp.Rational(1, 4)  # with κ = 1, physical units are the scaled ones
 #: The ratios at x = 1 that the text of Section VI gives or implies, by p and estimator.
 _QUOTED = {
     (2, "filter"): 1.5,
@@ -127,7 +126,7 @@ def prefactor_table(runs: Runs) -> Table:
     rows += [Row("Riccati", p, p, float(filter_covariance(p)[-1, -1])) for p in range(2, 13, 2)]
     for estimator in ("filter", "smoother"):
         for p in SIMULATED_P:
-            (result,) = runs.sweep(p, [_UNIT_FLUX], estimator=estimator, linearized=True)
+            (result,) = runs.sweep(p, [UNIT_FLUX], estimator=estimator, linearized=True)
             rows.append(Row(f"simulated {estimator}", p, p, result.mse, result))
     return Table("p", "prefactor", tuple(rows))
 
@@ -168,10 +167,10 @@ def lag_table(runs: Runs) -> Table:
     """Error over the bound against lag: by spectral factorisation, and by linearised simulation."""
     rows, lags = [], np.linspace(0, 8**0.5, 61) ** 2
     for p in LAG_P:
-        curve = LagCurve(PowerLaw(p, 1), _UNIT_FLUX)
+        curve = LagCurve(PowerLaw(p, 1), UNIT_FLUX)
         ratios = curve.mse(lags) / curve.smoother
         rows += [Row("theory", p, lag, ratio) for lag, ratio in zip(lags, ratios, strict=True)]
         for lag in _SIMULATED_LAGS:
-            (result,) = runs.sweep(p, [_UNIT_FLUX], estimator="smoother", linearized=True, lag=lag)
+            (result,) = runs.sweep(p, [UNIT_FLUX], estimator="smoother", linearized=True, lag=lag)
             rows.append(Row("simulated", p, lag, result.mse / curve.smoother, result))
     return Table("scaled_lag", "mse_over_bound", tuple(rows))

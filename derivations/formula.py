@@ -25,7 +25,7 @@ from typing import Any
 import sympy as sp
 
 from . import typeset
-from .matrices import Blocks, Entry, Table, Transposed
+from .matrices import Blocks, Entry, Table, Transposed, is_matrix
 from .notation import NAMES
 
 _OPERATORS: dict[type, Callable[..., Any]] = {
@@ -33,7 +33,6 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Sub: operator.sub,
     ast.Mult: operator.mul,
     ast.Div: operator.truediv,
-    ast.Pow: operator.pow,
 }
 _COMPARISONS = {ast.Eq: "==", ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">="}
 _FUNCTIONS: dict[str, Callable[..., sp.Expr]] = {
@@ -152,6 +151,11 @@ def _read(node: ast.expr, bound: Mapping[str, sp.Expr]) -> sp.Expr:
             return bound[name] if name in bound else NAMES[name].value
         case ast.UnaryOp(ast.USub(), operand):
             return -read(operand)
+        case ast.BinOp(left, ast.Pow(), right):
+            base, exponent = read(left), read(right)
+            if is_matrix(exponent) or (is_matrix(base) and not exponent.is_Integer):
+                raise ValueError(f"{ast.unparse(node)} is no whole power of a matrix")
+            return base**exponent
         case ast.BinOp(left, op, right):
             return _OPERATORS[type(op)](read(left), read(right))
         case ast.Attribute(ast.Name() as matrix, "T"):
@@ -191,7 +195,7 @@ def _binding(
     """Each bound variable is a fresh symbol, so that no substitution can capture it."""
     if name == "sum":
         x = sp.Dummy(variable, integer=True)
-    elif ends[0].is_extended_nonnegative:
+    elif all(end.is_extended_nonnegative for end in ends):
         x = sp.Dummy(variable, positive=True)
     else:
         x = sp.Dummy(variable, real=True)

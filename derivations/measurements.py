@@ -10,14 +10,13 @@ import sympy as sp
 
 from .. import numeric
 from ..symbolic import PowerLaw, filter_mse
+from ..symbolic.spectra import UNIT_FLUX
 from .checks.statistics import Estimate
-
-_UNIT_FLUX = sp.Rational(1, 4)  # makes physical units the scaled ones
 
 
 def prefactor(estimator: str, p: sp.Expr, **options: Any) -> Estimate:
     """The linearised loop's error, in scaled units."""
-    return _simulate(PowerLaw(p, 1), _UNIT_FLUX, 1, estimator=estimator, linearized=True, **options)
+    return _simulate(PowerLaw(p, 1), UNIT_FLUX, 1, estimator=estimator, linearized=True, **options)
 
 
 def ratio(

@@ -14,6 +14,7 @@ from ..numeric.measured import MeasuredSpectrum
 from ..numeric.survey import SETTLED, Survey
 from ..symbolic import ComputationError, Spectrum, filter_mse, inputs, latex, smoother_mse
 from ..symbolic.balls import to_digits
+from ..symbolic.display import scientific, short
 from ..symbolic.powers import HeldPower, power
 from ..symbolic.prefactors import filter_prefactor, qcrb_prefactor
 from ..symbolic.rational import Fraction, as_fraction, stable_factor
@@ -27,7 +28,6 @@ from .formula import Formula, Relation
 from .second_routes import RationalFactor, by_tanh_sinh
 from .spectrum_latex import equation, mathematics
 from .step import Evidence, Method, RefutedError, Run, Step
-from .survey_table import scientific, short
 
 _DIGITS = 20
 _KAPPA, _Z = sp.symbols("kappa z", positive=True)
@@ -71,7 +71,7 @@ def _power_law(
 ) -> Iterator[Derivation]:
     N = detected_symbol(result)
     unit = HeldPower(4 * N / _KAPPA, (1 - p) / p)
-    scale = rf"\left(\frac{{4{mathematics(N)}}}{{\kappa}}\right)^{{{short_fraction((1 - p) / p)}}}"
+    scale = rf"\left(\frac{{4{mathematics(N)}}}{{\kappa}}\right)^{{{_short_fraction((1 - p) / p)}}}"
     for name, left, prefactor, text in (
         ("filter", _MSE_F, filter_prefactor(p), f"With this $p$, {FILTER_PREFACTOR} becomes"),
         ("smoother", _MSE_S, qcrb_prefactor(p), f"and {SMOOTHER_PREFACTOR} becomes"),
@@ -89,7 +89,7 @@ def _power_law(
         )
 
 
-def short_fraction(value: sp.Expr) -> str:
+def _short_fraction(value: sp.Expr) -> str:
     """An exponent on one line."""
     return str(value) if value.is_Rational else mathematics(value)
 

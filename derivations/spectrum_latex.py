@@ -8,8 +8,9 @@ import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
 from ..symbolic import latex
+from ..symbolic.display import short
+from ..symbolic.latex import latex_number
 from . import typeset
-from .survey_table import latex_number, short
 
 _LONGEST = 1500  # TeX cannot measure a much longer line
 _CONVERSION = re.compile(r"S\(2πf\) = (?:[\dxLf²()/ e+.-]|\^\([xL]/10\))+(?=\.$)")

@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import io
 import math
-from typing import Any
 
-import matplotlib as mpl
 import numpy as np
 import sympy as sp
 from matplotlib.axes import Axes
@@ -16,35 +13,18 @@ from ..numeric.density import SCAN, Density, Floats, density_of, log_of
 from ..numeric.measured import MeasuredSpectrum
 from ..numeric.quadrature import LINEAR_LIMIT, errors
 from ..numeric.survey import Survey
+from ..symbolic.display import short
 from ..symbolic.errors import ComputationError
-from .survey_table import latex_number, short
-
-#: Each format's metadata, without the date that would make two runs differ.
-FORMATS: dict[str, dict[str, None]] = {
-    "pdf": {"CreationDate": None},
-    "png": {},
-    "svg": {"Date": None},
-}
+from ..symbolic.latex import latex_number
+from .canvas import figure_bytes
 
 _DECADE = math.log(10)
 _CURVE_POINTS = 25
-_STYLE: dict[Any, Any] = {
-    "font.family": "STIXGeneral",
-    "font.size": 10,
-    "mathtext.fontset": "stix",
-    "pdf.fonttype": 42,
-    "svg.hashsalt": "phasetrack",
-}
 
 
 def plot_bytes(result: Survey, file_format: str) -> bytes:
     """The figure as the contents of a file, the same for the same input."""
-    with mpl.rc_context():
-        mpl.rcdefaults()
-        mpl.rcParams.update(_STYLE)
-        buffer = io.BytesIO()
-        draw(result).savefig(buffer, format=file_format, dpi=200, metadata=FORMATS[file_format])
-    return buffer.getvalue()
+    return figure_bytes(lambda: draw(result), file_format, {})
 
 
 def draw(result: Survey) -> Figure:

@@ -16,7 +16,9 @@ from ..numeric.measured import MeasuredSpectrum, numeric_spectrum
 from ..numeric.survey import Survey, survey
 from ..symbolic import ComputationError, InputError, PowerLaw, Spectrum, latex
 from ..symbolic.detection import detected_flux
+from ..symbolic.display import scientific, short
 from ..symbolic.inputs import Number
+from ..symbolic.latex import latex_number
 from ..symbolic.rational import X
 from .claim import Derivation
 from .claims import bound, lag, power_law, wiener
@@ -25,7 +27,7 @@ from .second_routes import RationalFactor
 from .spectrum_claims import Derived, derive, detected_symbol
 from .spectrum_latex import equation, mathematics, sentence
 from .spectrum_plot import plot_bytes
-from .survey_table import columns, latex_number, notes, scientific, short
+from .survey_table import MISSING, columns, notes
 from .verification import Progress
 
 FIGURE = "spectrum.pdf"
@@ -128,7 +130,7 @@ def _reference() -> Callable[[str], str]:
 
 
 def _cell(text: str) -> str:
-    return "--" if text == "-" else f"${latex_number(text)}$"
+    return "--" if text == MISSING else f"${latex_number(text)}$"
 
 
 def _number(value: sp.Expr) -> str:

@@ -175,8 +175,17 @@ class Use:
 
     @property
     def domain(self) -> list[Relation]:
-        """Where they hold."""
-        return [r.map(self._substitute) for r in self.step.domain]
+        """Where they hold. A value must also meet what was declared of the symbol it replaces."""
+        conditions = [r.map(self._substitute) for r in self.step.domain]
+        for symbol in (NAMES[name].value for name in self.values or ()):
+            value = self._substitute(symbol)
+            if (symbol.is_integer and not value.is_integer) or (
+                symbol.is_real and not value.is_real
+            ):
+                raise UndecidedError(f"{symbol} cannot take the value {value}")
+            if symbol.is_nonnegative:
+                conditions.append(Relation(value, ">" if symbol.is_positive else ">=", sp.S.Zero))
+        return conditions
 
     def _substitute(self, expr: sp.Expr) -> sp.Expr:
         values = (self.values or {}).items()

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass
 
 import sympy as sp
-from mpmath import libmp
 
 from ..numeric.survey import SETTLED, Survey
-from ..symbolic.balls import to_digits
+from ..symbolic.display import scientific, short
+from ..symbolic.latex import latex_number
 
 MISSING = "-"
 
@@ -27,6 +26,9 @@ def columns(result: Survey) -> list[Column]:
     """The flux, the three errors, the gain and the lags, each to the digits that are good."""
     rows, digits = result.rows, result.rows[0].bounds.digits
 
+    def cell(value: float | None, digits: int) -> str:
+        return MISSING if value is None else scientific(value, digits)
+
     def errors(name: str) -> list[str]:
         return [scientific(getattr(row.bounds, name), digits) for row in rows]
 
@@ -36,10 +38,10 @@ def columns(result: Survey) -> list[Column]:
         Column("filter", "rad^2", errors("filter")),
         Column("smoother", "rad^2", errors("smoother")),
         Column("gain", "", [f"{row.gain:#.4g}".removesuffix(".") for row in rows]),
-        Column(f"lag for {SETTLED:.0%}", "s", [scientific(row.settling_lag, 3) for row in rows]),
+        Column(f"lag for {SETTLED:.0%}", "s", [cell(row.settling_lag, 3) for row in rows]),
     ]
     if result.lag is not None:
-        lagged = [scientific(row.lagged, result.lag_digits) for row in rows]
+        lagged = [cell(row.lagged, result.lag_digits) for row in rows]
         table.append(Column(f"at lag {result.lag:.12g} s", "rad^2", lagged))
     return table
 
@@ -61,44 +63,6 @@ def detector(result: Survey) -> str:
     """The detector, in words."""
     kind = "heterodyne" if result.heterodyne else "adaptive homodyne"
     return f"{kind} detection with efficiency {short(result.efficiency)}"
-
-
-def scientific(value: sp.Expr | float | None, digits: int) -> str:
-    """A number with one digit before the point.
-
-    >>> scientific(sp.Rational(1, 40), 3), scientific(0.0, 3), scientific(None, 3)
-    ('2.50e-2', '0', '-')
-    """
-    if value is None or value == 0:
-        return MISSING if value is None else "0"
-    exact = value if isinstance(value, sp.Expr) else sp.Rational(value)
-    number = exact if exact.is_Float else to_digits(exact, digits)
-    text: str = libmp.to_str(number._mpf_, digits, strip_zeros=False, min_fixed=0, max_fixed=0)
-    return text.replace(".e", "e").removesuffix(".")
-
-
-def short(value: sp.Expr) -> str:
-    """A number that the user gave, to 12 digits at most and without trailing zeros.
-
-    >>> short(sp.Integer(10**9)), short(sp.Rational(1, 4)), short(sp.Integer(2500))
-    ('1e9', '0.25', '2500')
-    """
-    mantissa, _, exponent = scientific(value, 12).partition("e")
-    if -4 < int(exponent or 0) < 5:
-        return f"{float(value):.12g}"
-    return re.sub(r"\.?0*$", "", mantissa) + f"e{int(exponent)}"
-
-
-def latex_number(text: str) -> str:
-    r"""A cell as mathematics.
-
-    >>> latex_number("2.50e-2"), latex_number("1e9")
-    ('2.50\\times10^{-2}', '10^{9}')
-    """
-    mantissa, _, exponent = text.partition("e")
-    if not exponent:
-        return mantissa
-    return rf"{mantissa}\times10^{{{int(exponent)}}}".removeprefix(r"1\times")
 
 
 def latex_table(table: list[Column]) -> str:

@@ -12,6 +12,17 @@ from .step import Evidence, RefutedError, Run, Step, UndecidedError
 if TYPE_CHECKING:
     from .claim import Claim
 
+_WEAKEST_FIRST = (
+    "argued",
+    "statistical",
+    "digits",
+    "exact",
+    "cited",
+    "theorem",
+    "definition",
+    "proved",
+)
+
 
 @dataclass(frozen=True)
 class Failure:
@@ -29,7 +40,7 @@ class Failure:
 
 @dataclass(frozen=True)
 class Outcome:
-    """What came of one step's own checks."""
+    """What came of one step's own checks. The evidence of its weakest link comes first."""
 
     evidence: tuple[Evidence, ...]
     failures: tuple[Failure, ...]
@@ -92,7 +103,8 @@ def judge(claim: Claim, run: Run) -> Verdict:
 
 
 def _outcome(step: Step, run: Run) -> Outcome:
-    evidence, failures = [], []
+    evidence: list[Evidence] = []
+    failures = []
     try:
         checks = list(step.checks())
     except Exception as error:
@@ -100,6 +112,8 @@ def _outcome(step: Step, run: Run) -> Outcome:
     for method, relation in checks:
         try:
             evidence.append(method.check(relation, step, run))
+            if method is not step.also:
+                evidence.sort(key=lambda found: _WEAKEST_FIRST.index(found.kind))
         except Exception as error:
             failures.append(_failure(step, error))
     evidence = [x for x in dict.fromkeys(evidence) if x.detail]

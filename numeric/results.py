@@ -8,15 +8,14 @@ import os
 import re
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields
-from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 from ..symbolic import InputError
-from ..symbolic.display import html_table
+from ..symbolic.display import html_table, short
 from ..symbolic.errors import show
 from ..symbolic.files import PathLike, as_path, write_whole
-from ..symbolic.inputs import flag
+from ..symbolic.inputs import flag, real
 
 FORMAT_VERSION = 1
 MAX_FILE_BYTES = 2**26
@@ -139,13 +138,8 @@ def _decimal(exact: str) -> str:
     >>> _decimal("1000000000000000"), _decimal("1/4"), _decimal("sqrt(2)")
     ('1e15', '0.25', 'sqrt(2)')
     """
-    if not re.fullmatch(r"[1-9]\d{0,299}(/[1-9]\d{0,299})?", exact):
-        return exact
-    value = float(Fraction(exact))
-    if 1e-3 <= value < 1e5:
-        return f"{value:.12g}"
-    mantissa, _, exponent = f"{value:.11e}".partition("e")
-    return f"{float(mantissa):.12g}e{int(exponent)}"
+    is_number = re.fullmatch(r"[1-9]\d{0,299}(/[1-9]\d{0,299})?", exact)
+    return short(real("flux", exact)) if is_number else exact
 
 
 def with_error(value: float, error: float) -> str:

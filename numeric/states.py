@@ -6,17 +6,15 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-import sympy as sp
 
 from ..symbolic import IntegratorChain, PowerLaw, Spectrum, solve_riccati
 from ..symbolic.inputs import Number
+from ..symbolic.spectra import UNIT_FLUX
 from .experiment import read_experiment
 from .kernel import Array
 from .loop import discretize
 from .planning import make_plan
 from .trajectories import LANES, Batch, Plan, adjoint
-
-_UNIT_FLUX = sp.Rational(1, 4)  # with κ = 1, physical units are the scaled ones
 
 
 @dataclass(frozen=True)
@@ -54,9 +52,9 @@ def sample_covariances(p: int, batches: int, seed: int) -> dict[str, Array]:
     The keys are "filter", "retrofilter" and "smoother". All three see the same record, and their
     gains come from the general Riccati solver, not from the closed forms that they are to confirm.
     """
-    experiment = read_experiment(PowerLaw(p, 1), _UNIT_FLUX, estimator="smoother", linearized=True)
+    experiment = read_experiment(PowerLaw(p, 1), UNIT_FLUX, estimator="smoother", linearized=True)
     plan, model = replace(make_plan(experiment), amplitude=1.0), experiment.model
-    chain = IntegratorChain(p // 2 - 1, flux=_UNIT_FLUX, kappa=1)
+    chain = IntegratorChain(p // 2 - 1, flux=UNIT_FLUX, kappa=1)
     V_F, V_R = (
         np.array(solve_riccati(A, chain.E * chain.E.T, chain.C.T * chain.C), dtype=float)
         for A in (chain.A, -chain.A)

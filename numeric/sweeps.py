@@ -4,18 +4,17 @@ from __future__ import annotations
 
 import inspect
 import tempfile
-from collections.abc import Iterable, Mapping
-from itertools import islice
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from ..symbolic import InputError, Spectrum, inputs
 from ..symbolic.errors import refuse, show
 from ..symbolic.files import PathLike, as_path
-from ..symbolic.inputs import Number
 from ..symbolic.wiener import is_forever
 from .ensemble import Progress, read_progress
 from .experiment import read_experiment
+from .fluxes import Fluxes, flux_list
 from .planning import make_plan
 from .results import (
     SimulationResult,
@@ -28,22 +27,20 @@ from .results import (
 )
 from .simulation import derived_seed, read_seed, simulate
 
-MAX_POINTS = 1000
-
 _FORMAT = "phasetrack.sweep"
 _PHYSICS = read_experiment.__kwdefaults__ or {}
 
 
 def sweep(
     spectrum: Spectrum,
-    fluxes: Iterable[Number],
+    fluxes: Fluxes,
     *,
     checkpoint: PathLike | None = None,
     seed: int | None = None,
     progress: Progress | bool = True,
     **options: Any,
 ) -> SweepResults:
-    """Call `simulate` with ``options`` at each flux. The list of results prints as a table.
+    """Call `simulate` with ``options`` at each flux: a list, or text such as ``"1e6..1e12"``.
 
     Each finished point is written to the JSON file ``checkpoint``, and the same call resumes from
     it, with more fluxes if you like. Without one, Ctrl-C saves the finished points to a temporary
@@ -53,7 +50,7 @@ def sweep(
     >>> [result.predicted for result in sweep(PowerLaw(2, kappa=1), [100, 10_000], seed=1)]
     [0.05, 0.005]
     """
-    points = _read_fluxes(fluxes)
+    points = flux_list("fluxes", fluxes)
     report = read_progress(progress)
     settings = _settings(spectrum, points, options)
     path = None if checkpoint is None else as_path("checkpoint", checkpoint)
@@ -91,19 +88,6 @@ def sweep(
             )
         raise
     return SweepResults(finished[str(flux)] for flux in points)
-
-
-def _read_fluxes(fluxes: object) -> list[Any]:
-    allowed = f"a list of 1 to {MAX_POINTS} numbers"
-    if isinstance(fluxes, str | bytes) or not isinstance(fluxes, Iterable):
-        raise refuse("fluxes", fluxes, allowed)
-    try:
-        values = list(islice(fluxes, MAX_POINTS + 1))
-    except TypeError:  # a NumPy array with no axes
-        values = []
-    if not 1 <= len(values) <= MAX_POINTS:
-        raise refuse("fluxes", fluxes, allowed)
-    return [inputs.positive("flux", value) for value in values]
 
 
 def _settings(spectrum: Spectrum, points: list[Any], options: Mapping[str, Any]) -> dict[str, str]:

@@ -74,7 +74,16 @@ def decimal(value: sp.Expr, *, breakable: bool = False) -> str:
         gap = "\\,\\allowbreak\n"
         mantissa = gap.join(x[::-1] for x in before[::-1]) + point
         mantissa += gap.join(re.findall(".{1,5}", decimals))
-    return mantissa + (rf"\times10^{{{int(exponent)}}}" if exponent else "")
+    return _times_ten(mantissa, exponent)
+
+
+def latex_number(text: str) -> str:
+    r"""A decimal that is already text, for math mode.
+
+    >>> latex_number("2.50e-2"), latex_number("1e9")
+    ('2.50\\times10^{-2}', '10^{9}')
+    """
+    return _times_ten(*text.partition("e")[::2]).removeprefix(r"1\times")
 
 
 def exact(value: sp.Expr) -> str:
@@ -94,6 +103,10 @@ def array(rows: list[list[str]]) -> str:
         + f"\n{body}\n"
         + r"\end{array}\right)"
     )
+
+
+def _times_ten(mantissa: str, exponent: str) -> str:
+    return mantissa + (rf"\times10^{{{int(exponent)}}}" if exponent else "")
 
 
 def _character(c: str) -> str:

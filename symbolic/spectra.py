@@ -12,6 +12,8 @@ from .inputs import Number
 from .powers import power
 
 OMEGA = sp.Symbol("omega", positive=True)
+#: With κ = 1, this flux makes physical units the scaled ones.
+UNIT_FLUX = sp.Rational(1, 4)
 
 
 @dataclass(frozen=True, init=False)

@@ -69,7 +69,8 @@ def command(
         decimal=decimal,
     )
     if plot is not None:
-        from ...derivations.spectrum_plot import FORMATS, plot_bytes
+        from ...derivations.canvas import FORMATS
+        from ...derivations.spectrum_plot import plot_bytes
 
         target = as_path("--plot", plot)
         if (kind := target.suffix[1:].lower()) not in FORMATS:
@@ -91,7 +92,8 @@ def command(
 
 
 def _print(result: Survey, typed: str, output_format: Format) -> None:
-    from ...derivations.survey_table import columns, detector, latex_table, notes, short
+    from ...derivations.survey_table import columns, detector, latex_table, notes
+    from ...symbolic.display import short
 
     spectrum, table = result.spectrum, columns(result)
     assumptions, cautions = notes(result)

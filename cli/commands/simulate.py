@@ -104,8 +104,8 @@ def _spectrum(p: str | None, kappa: str | None, formula: str | None) -> Spectrum
 
 
 def _print(results: list[SimulationResult], output_format: Format) -> None:
-    from ...derivations.survey_table import latex_number
     from ...numeric.results import SweepResults, cells, to_record
+    from ...symbolic.latex import latex_number
 
     if output_format is Format.json:
         print_json({"results": [to_record(result) for result in results]})

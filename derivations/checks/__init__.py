@@ -3,6 +3,7 @@
 from .algebra import Algebra, Induction
 from .digits import Digits
 from .exact import Exact
+from .sums import FiniteSums
 from .unchecked import Argued, Definition, Premise
 from .words import MatrixAlgebra
 
@@ -12,6 +13,7 @@ __all__ = [
     "Definition",
     "Digits",
     "Exact",
+    "FiniteSums",
     "Induction",
     "MatrixAlgebra",
     "Premise",

@@ -47,7 +47,9 @@ class Algebra(Method):
     def _prove(self, relation: Relation, region: Region, step: Step, *known: Rule) -> None:
         if relation.op in ("stable", "definite"):
             raise UndecidedError(f"algebra cannot show that a matrix is {relation.op}")
-        residual = 1 / relation.left if relation.right is sp.oo else relation.residual
+        if relation.left.is_infinite or relation.right.is_infinite:
+            raise UndecidedError("algebra cannot compare with infinity")
+        residual = relation.residual
         if is_matrix(relation.left) or is_matrix(relation.right):
             rows, columns = shape(relation.left if is_matrix(relation.left) else relation.right)
             if is_matrix(residual) and shape(residual) != (rows, columns):
@@ -112,6 +114,8 @@ class Induction(Algebra):
     """Prove an equation at k = 0, and then at any later k from its case k − 1."""
 
     def check(self, relation: Relation, step: Step, run: Run) -> Evidence:
+        if is_matrix(relation.left) or is_matrix(relation.right):
+            raise UndecidedError("an induction needs an equation between entries")
         region = Region(tuple(bounds(step.domain)))
         earlier = Region(region.limits).substitute({k: k - 1}).limits
         later = region.within(Bound(k - 1))

@@ -48,6 +48,7 @@ def separate(
     linear = expr.xreplace(places)
     integrands: dict[tuple[sp.Expr, ...], sp.Expr] = defaultdict(int)
     positive, real = sp.Dummy("x", positive=True), sp.Dummy("x", real=True)
+    odd = sp.S.Zero
     for integral, place in places.items():
         *inner, (old, low, high) = integral.limits
         factor = linear.diff(place)
@@ -55,8 +56,11 @@ def separate(
             return [expr]
         body = sp.Integral(integral.function, *inner) if inner else integral.function
         if (low, high) == (-sp.oo, sp.oo):
-            body, low = body + body.xreplace({old: -old}), sp.S.Zero
-        x = positive if low.is_nonnegative else real
+            mirrored, low = body.xreplace({old: -old}), sp.S.Zero
+            # Odd parts must cancel each other, or a principal value would pass as an integral.
+            odd += factor * (body - mirrored).xreplace({old: positive})
+            body += mirrored
+        x = positive if low.is_nonnegative and high.is_extended_nonnegative else real
         stretch = scale.get(old.name, sp.S.One) if (low, high) == (0, sp.oo) else sp.S.One
         if not stretch.is_positive:
             raise UndecidedError(f"the change of scale by {stretch} may not be positive")
@@ -69,7 +73,7 @@ def separate(
                 raise UndecidedError(f"the antiderivative {primitive} may not be continuous")
             integrands[x, low, high] -= primitive.diff(x)
             rest += _end(primitive, x, high, "-", region) - _end(primitive, x, low, "+", region)
-    return [rest, *integrands.values()]
+    return [rest, odd, *integrands.values()]
 
 
 def _outermost(expr: sp.Basic) -> list[sp.Integral]:
@@ -108,7 +112,7 @@ def _limit(expr: sp.Expr, x: sp.Symbol, end: sp.Expr, side: object) -> sp.Expr:
 
 
 def _exponential_integral(term: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr:
-    """∫ c x^k e^(ax) dx. The result holds for a ≠ 0, and so extends to a = 0 where it is finite."""
+    """∫ c x^k e^(ax) dx. The result holds for a ≠ 0, and by continuity at a = 0 if it is finite."""
     constant, varying = sp.factor_terms(term).as_independent(x, as_Add=False)
     degree, exponent = 0, sp.S.Zero
     for factor in sp.Mul.make_args(varying) if varying != 1 else ():
@@ -122,6 +126,8 @@ def _exponential_integral(term: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Ex
     rate = sp.expand(exponent.diff(x))
     if rate == 0:
         primitive = x ** (degree + 1) / (degree + 1) * sp.exp(exponent)
+    elif rate.is_zero is None and any(symbol.is_integer for symbol in rate.free_symbols):
+        raise UndecidedError(f"the rate {rate} may vanish")
     else:
         series = ((-1) ** j * sp.ff(degree, j) / rate ** (j + 1) for j in range(degree + 1))
         primitive = sum(c * x ** (degree - j) for j, c in enumerate(series)) * sp.exp(exponent)

@@ -18,6 +18,7 @@ from ..matrices import Entry
 from ..step import UndecidedError
 from .entries import entry
 from .region import Bound, Region, bounds
+from .signs import sign
 
 _MAX_DEPTH = 60
 
@@ -127,7 +128,7 @@ class _Unfolder:
         elif (parts := tuple(self.visit(x, depth) for x in node.args)) != node.args:
             node = node.func(*parts)
         for rule in self.case.rules:
-            instance = _head(node) == _head(rule.left) and rule.match(node, self.case.fixed)
+            instance = head(node) == head(rule.left) and rule.match(node, self.case.fixed)
             if instance and instance.right != node and self._holds(*instance.domain):
                 return self.visit(instance.right, depth + 1)
         if isinstance(node, Entry) and not node.args[0].is_Symbol:
@@ -141,7 +142,8 @@ class _Unfolder:
         region = self.region
         for x, low, high in reversed(limits):
             if x.is_integer or region.implies(Bound(high - low)):
-                ends = (Bound(x - low), Bound(high - x))
+                is_open = not x.is_integer  # an integral does not feel its two end points
+                ends = (Bound(x - low, is_open), Bound(high - x, is_open))
                 region = region.within(*(end for end in ends if end.is_linear))
         return _Unfolder(self.case, region, self.bound | {limit[0] for limit in limits})
 
@@ -196,6 +198,8 @@ class _Unfolder:
         first, beyond = term.xreplace({x: low}), term.xreplace({x: high + 1})
         if self._is_true(sp.Eq(sp.together(angle / sp.pi).as_numer_denom()[0], 0)):
             return (high - low + 1) * first
+        if not sign(sp.sin(angle / 2), self.region):
+            raise UndecidedError(f"the ratio of the series of {term} may be 1")
         return (beyond - first) / (2 * sp.I * sp.exp(sp.I * angle / 2) * sp.sin(angle / 2))
 
 
@@ -220,7 +224,8 @@ def _substitute(expr: sp.Expr, values: frozenset[tuple[sp.Expr, sp.Expr]]) -> sp
     return expr.xreplace(dict(values))
 
 
-def _head(node: sp.Expr) -> object:
+def head(node: sp.Expr) -> object:
+    """The symbol, function or matrix that an equation with this left side is about."""
     if isinstance(node, Entry):
         return Entry, node.args[0]
     return node if node.is_Symbol else node.func

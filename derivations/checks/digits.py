@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable, Mapping
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from itertools import product
 from typing import Any
 
@@ -30,6 +30,8 @@ _Value = Callable[[Mapping[sp.Expr, Any]], Any]
 
 class Digits(Method):
     """Evaluate both sides, after rewriting by the steps ``given``, at each choice from ``at``.
+
+    The quadrature estimates its error and does not bound it, so it can miss a narrow peak.
 
     ``at`` lists the values of each symbol, as in ``{"p": "3/2, 4", "N": "5"}``.
     """
@@ -107,6 +109,8 @@ def _compile(node: sp.Expr, context: Any) -> _Value:
     parts = [_compile(part, context) for part in node.args]
     if node.is_Add or node.is_Mul:
         combine = context.fsum if node.is_Add else context.fprod
+        if node.is_Add and not node.free_symbols:
+            combine = partial(_total, context)
         return lambda values: combine([part(values) for part in parts])
     name = type(node).__name__
     if name not in _IN_MPMATH:
@@ -118,6 +122,14 @@ def _compile(node: sp.Expr, context: Any) -> _Value:
         small = _compile(node.args[0] - 1, context)
         return lambda values: context.log1p(small(values))
     return lambda values: function(*(part(values) for part in parts))
+
+
+def _total(context: Any, terms: list[Any]) -> Any:
+    """A sum, unless it cancels the guard digits away."""
+    total = context.fsum(terms)
+    if not abs(total) * 10 ** (_GUARD - 2) > max(map(abs, terms)):
+        raise UndecidedError("terms cancel, which leaves too few digits: put them on two sides")
+    return total
 
 
 def _is_short(node: sp.Sum) -> bool:
@@ -152,27 +164,27 @@ def _integral(node: sp.Integral, context: Any) -> _Value:
     # An exponential of an exponential would be too large to write down.
     is_fast = any(f.has(x) for f in node.function.atoms(sp.Function) if f.func not in _SLOW)
 
-    def integrate(values: Mapping[sp.Expr, Any]) -> Any:
-        origins = [(start(values), direction) for start, direction in starts]
+    def quadrature(integrand: Callable[[Any], Any], points: list[Any]) -> Any:
+        value, error = context.quad(integrand, points, error=True)
+        if not error < context.mpf(10) ** (_GUARD - 2 - context.dps) * abs(value):
+            raise UndecidedError(f"the quadrature of {show(node)} did not converge")
+        return value
 
+    def ray(values: Mapping[sp.Expr, Any], origin: Any, direction: int) -> Any:
         def along(distance: Any) -> Any:
-            return sum(body({**values, x: origin + d * distance}) for origin, d in origins)
+            return body({**values, x: origin + direction * distance})
 
         def stretched(v: Any) -> Any:
             distance = context.exp(v)
             return distance * along(distance)
 
-        if not rays:
-            span = [end(values) for end in ends]
-            value, error = context.quad(lambda v: body({**values, x: v}), span, error=True)
-        elif is_fast:
-            value, error = context.quad(along, [0, 4, 16, 32, 64, context.inf], error=True)
-        else:
-            value, error = context.quad(
-                stretched, [-context.inf, -4, 0, 4, context.inf], error=True
-            )
-        if not error <= context.mpf(10) ** (_GUARD - 2 - context.dps) * abs(value):
-            raise UndecidedError(f"the quadrature of {show(node)} did not converge")
-        return value
+        if is_fast:
+            return quadrature(along, [0, 4, 16, 32, 64, context.inf])
+        return quadrature(stretched, [-context.inf, -4, 0, 4, context.inf])
+
+    def integrate(values: Mapping[sp.Expr, Any]) -> Any:
+        if rays:
+            return _total(context, [ray(values, start(values), way) for start, way in starts])
+        return quadrature(lambda v: body({**values, x: v}), [end(values) for end in ends])
 
     return integrate

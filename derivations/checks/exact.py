@@ -26,7 +26,7 @@ class Exact(Method):
     """Evaluate both sides for every index, at each p of the run or at the fixed ``p`` given.
 
     Names take their values from the steps ``given``, and then from the definitions that the step
-    rests on. No step that was derived is assumed.
+    rests on. No other step is assumed.
     """
 
     def __init__(self, *given: Step | Use, p: Sequence[int] = ()) -> None:
@@ -43,7 +43,7 @@ class Exact(Method):
         checked = []
         for p in self.ps or run.ps:
             field = run.once((Instance, p), lambda p=p: Instance(p))  # type: ignore[misc]
-            field.definitions = definitions
+            field.define(definitions)
             if relation.op in ("stable", "definite"):
                 _certify(field, field.matrix(relation.left), relation.op)
             elif relation.op != "==":

@@ -18,7 +18,7 @@ from ...symbolic.cyclotomic import CyclotomicField, Element, Values
 from ..matrices import Blocks, Entry, Table, Transposed, is_matrix, shape
 from ..notation import mu, n, p
 from ..step import UndecidedError
-from .cases import Rule
+from .cases import Rule, head
 from .field_matrices import ONE, ZERO, diagonal, invert, multiply, square_root
 from .modular import Rows
 from .region import Bound
@@ -27,7 +27,7 @@ _LIBRARY = {"tV_F": filter_covariance, "tV_R": retrofilter_covariance, "tV_S": s
 
 
 class Instance(CyclotomicField):
-    """The field for one p. Set ``definitions`` before evaluating a step's formula."""
+    """The field for one p. Call `define` before evaluating a step's formula."""
 
     def __init__(self, even: int) -> None:
         super().__init__(2 * even)
@@ -35,6 +35,7 @@ class Instance(CyclotomicField):
         self.constants = {p: fmpq(even), n: fmpq(even // 2 - 1), mu: fmpq(4) ** even}
         self.definitions: Sequence[Rule] = ()
         self._known: dict[object, Element] = {}
+        self._meanings: dict[object, set[Rule]] = {}
         self.rules |= {
             sp.Symbol: self._symbol,
             sp.Dummy: self._symbol,
@@ -43,6 +44,15 @@ class Instance(CyclotomicField):
             sp.Piecewise: self._piecewise,
             Entry: self._entry,
         }
+
+    def define(self, definitions: Sequence[Rule]) -> None:
+        """Values are kept from step to step, unless a name now means something else."""
+        meanings = sp.sift(definitions, lambda rule: head(rule.left))
+        meanings = {name: set(rules) for name, rules in meanings.items()}
+        if any(self._meanings.get(name, rules) != rules for name, rules in meanings.items()):
+            self._known, self._meanings = {}, {}
+        self._meanings |= meanings
+        self.definitions = definitions
 
     def value(self, expr: sp.Expr, values: Values) -> Element:
         if type(expr) not in self.rules and isinstance(expr, AppliedUndef):

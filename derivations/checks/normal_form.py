@@ -31,7 +31,7 @@ def vanishes(expr: sp.Expr) -> bool:
     """
     if expr == 0:
         return True
-    if expr.has(sp.nan, sp.zoo) or expr.is_infinite:
+    if expr.has(sp.nan, sp.zoo) or expr.is_infinite or expr.is_commutative is False:
         return False
     generators = _Generators()
     rational = generators.convert(expr)

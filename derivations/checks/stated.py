@@ -129,6 +129,8 @@ def _relation(statement: object, digits: int | None) -> Relation:
 def _side(value: object) -> sp.Expr:
     if isinstance(value, sp.Expr):
         inputs.require_modest_powers("each number in the statement", value)
+    if isinstance(value, sp.Basic | sp.MatrixBase) and _has_operators(value):
+        raise refuse("each side of a statement", value, "made of symbols that commute")
     if isinstance(value, sp.MatrixBase) and 0 not in value.shape:
         return sp.ImmutableMatrix(value)
     if isinstance(value, sp.MatrixExpr) and all(sp.S(x).is_Integer and x > 0 for x in value.shape):
@@ -139,6 +141,14 @@ def _side(value: object) -> sp.Expr:
         raise refuse("a matrix in a statement", value, "of a known size, and not empty")
     number = inputs.real("each side of a statement", value)
     return sp.Float(value) if isinstance(value, float) else number
+
+
+def _has_operators(value: sp.Basic | sp.MatrixBase) -> bool:
+    nodes = sp.preorder_traversal(
+        sp.ImmutableMatrix(value) if isinstance(value, sp.MatrixBase) else value
+    )
+    scalars = (x for x in nodes if isinstance(x, sp.Expr) and not x.is_Matrix)
+    return any(x.is_commutative is False for x in scalars)
 
 
 def _text(relation: Relation) -> str:
@@ -175,9 +185,13 @@ def _decide_scalar(relation: Relation, digits: int | None) -> None:
     elif decide_zero(residual):
         if op in ("<", ">"):
             raise RefutedError("0")
-    elif op == "==" or not residual.is_real or to_digits(residual, 2) < 0:
+    elif op == "==" or not _is_real(residual) or to_digits(residual, 2) < 0:
         gap = relation.left - relation.right
         raise RefutedError(str(to_digits(gap, 6) if gap.is_real else gap.evalf(6, maxn=10**4)))
+
+
+def _is_real(number: sp.Expr) -> bool:
+    return bool(number.is_real) or decide_zero(number - number.conjugate())
 
 
 def _decide_symbolic(residual: sp.Expr, op: str) -> None:

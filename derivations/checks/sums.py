@@ -38,7 +38,7 @@ class FiniteSums(Method):
         choices = [list(map(expression, text.split(","))) for text in self.at.values()]
         for even, *values in product(self.ps, *choices):
             field = run.once((Instance, even), lambda even=even: Instance(even))  # type: ignore[misc]
-            field.definitions = rules
+            field.define(rules)
             point = dict(zip(symbols, values, strict=True))
             known = point | {p: sp.Integer(even), n: sp.Integer(even // 2 - 1)}
             case = Relation(

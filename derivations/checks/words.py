@@ -32,6 +32,8 @@ class MatrixAlgebra(Method):
             shape(residual)  # refuses shapes that do not fit
         rules = {}
         for use in self.given:
+            if use.domain:
+                raise UndecidedError("matrix algebra cannot use an equation that has conditions")
             for equation in use.equations:
                 if use.factors:
                     left, right = map(expression, use.factors)

@@ -3,8 +3,7 @@
 import sympy as sp
 
 from ...symbolic import PowerLaw, smoother_mse
-from ..checks import Algebra, Definition, Exact, Premise
-from ..checks.sums import FiniteSums
+from ..checks import Algebra, Definition, Exact, FiniteSums, Premise
 from ..claim import Derivation, topic
 from ..notation import Name, declare, function, symbol
 from ..step import Step

@@ -20,13 +20,15 @@ from phasetrack.derivations.checks.field_matrices import invert, multiply
 from phasetrack.derivations.checks.modular import dense_product
 from phasetrack.derivations.checks.normal_form import vanishes
 from phasetrack.derivations.checks.region import Bound, Region
+from phasetrack.derivations.claim import Derivation
 from phasetrack.derivations.claims import eigenvectors, filtering, model, power_law
-from phasetrack.derivations.step import Method, Run, Step
+from phasetrack.derivations.step import Method, RefutedError, Run, Step, UndecidedError
 from phasetrack.derivations.verdicts import outcome
 from phasetrack.symbolic.cyclotomic import CyclotomicField
 
 ALL = "0 <= (k, l) <= n"
 RECURRENCE, START = filtering.RECURRENCE, filtering.START
+LOGARITHM = Step("", "log(z*N) == log(z) + log(N)", Definition())
 
 
 def failures(formula, method, where="", ps=(6,)):
@@ -61,7 +63,8 @@ def failures(formula, method, where="", ps=(6,)):
         # Matrices do not commute, and must fit.
         ("A*tV_F == tV_F*A", MatrixAlgebra(), ""),
         ("inv(A*P) == inv(A)*inv(P)", MatrixAlgebra(), ""),
-        ("E*E == 0", Algebra(model.MATRICES), ""),
+        ("A*V_F == 0", MatrixAlgebra(Step("", "A == 0", Definition(), where="n == 0")), ""),
+        ("A == 0", Induction(model.MATRICES), "k >= 0"),
         # Branches, divergence, and a jump in an antiderivative.
         ("sqrt(t**2) == t", Algebra(), ""),
         ("(-1)**(k/2) == (-1)**(-k/2)", Algebra(), ""),
@@ -69,15 +72,53 @@ def failures(formula, method, where="", ps=(6,)):
         ("integral(u**-2, u, -1, 1) == -2", Algebra(antiderivative=("u", "-1/u")), ""),
         ("integral(1/(1 + u), u, 0, oo) == 1", Digits(at={}), ""),
         ("pi == 3.14159265358", Digits(at={}), ""),
-        # Nothing to check is no pass.
-        ("tV_F[0, k] == 0", Exact(p=(2,)), "1 <= k <= n"),
+        ("integral(u, u, -oo, oo) == 0", Algebra(), ""),
+        ("integral(u, u, -oo, oo) == 0", Digits(at={}), ""),
+        ("integral(abs(u), u, 0, t) == t**2/2", Algebra(integrate=True), ""),
+        ("integral(1/u, u, 1, oo) < oo", Algebra(), ""),
+        ("limit(-u, u, oo) == oo", Algebra(), ""),
+        ("0 == 2*pi*i", Algebra(LOGARITHM.at(z="-1", N="-1").times()), ""),
+        # A divisor that vanishes behind a zero.
+        ("sum(exp(2*pi*i*j*k/(n + 1)), j, 0, n) == 0", Algebra(), "1 <= k <= n + 1"),
+        ("integral(exp(i*k*u), u, 0, 2*pi) == 0", Algebra(integrate=True), ""),
+        # Digits that cancel.
+        ("integral(1 + u/10**30, u, 0, 1) - 1 == 0", Digits(at={}), ""),
+        ("integral(1 - cos(u/10**20), u, 0, 1) == 0", Digits(at={}), ""),
+        # On the edge.
         ("definite(tV_F - Id)", Exact(), ""),
         ("stable(A)", Exact(model.MATRICES), ""),
-        ("unknown == 1", Algebra(), ""),
     ],
 )
 def test_false_or_unsupported_steps_fail(formula, method, where):
-    assert failures(formula, method, where)
+    step = Step("", formula, method, where=where)
+    [(_, relation)] = step.checks()
+    with pytest.raises((RefutedError, UndecidedError)):
+        method.check(relation, step, Run((6,)))
+
+
+@pytest.mark.parametrize("formula", ["E*E == 0", "unknown == 1", "tV_F**(3/2) == tV_F"])
+@pytest.mark.parametrize("method", [Algebra(model.MATRICES), Exact(model.MATRICES)])
+def test_a_malformed_step_fails(formula, method):
+    assert failures(formula, method)
+
+
+def test_nothing_to_check_is_no_pass():
+    assert failures("tV_F[0, k] == 0", Exact(p=(2,)), "1 <= k <= n")
+
+
+def test_a_weak_link_shows_in_all_that_rests_on_it():
+    sampled = Step("", "z == z == z**2", (Algebra(), Digits(at={"z": "1"})))
+    claims = [
+        Derivation("a", "", x) for x in (sampled, Step("", "z == z**2", Algebra(sampled.times())))
+    ]
+    evidence = [claim.check().evidence for claim in claims]
+    assert evidence == ["to 15 digits", "follows from a step that is to 15 digits"]
+
+
+def test_an_exact_value_is_not_kept_past_its_definition():
+    run = Run((4,))
+    steps = [Step("", "y(k) == k", Exact(Step("", f"y(k) == {c}*k", Definition()))) for c in (1, 2)]
+    assert [bool(outcome(step, run).failures) for step in steps] == [False, True]
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import pytest
 from phasetrack.derivations import CLAIMS
 from phasetrack.derivations.checks import Algebra, Argued, Definition, MatrixAlgebra, Premise
 from phasetrack.derivations.formula import Formula
-from phasetrack.derivations.step import Run
+from phasetrack.derivations.step import RefutedError, Run, UndecidedError
 from phasetrack.derivations.verdicts import judge, outcome
 
 UNCHECKED = (Definition, Premise, Argued)
@@ -76,7 +76,7 @@ def mutants(step):
 def rejects(method, relation, step, run):
     try:
         method.check(relation, step, run)
-    except Exception:
+    except (RefutedError, UndecidedError):
         return True
     return False
 

@@ -13,6 +13,7 @@ from phasetrack.derivations.selection import select
 from phasetrack.symbolic import InputError, filter_covariance, filter_prefactor, qcrb_prefactor
 
 p, x = sp.Symbol("p", positive=True), sp.Symbol("x")
+A, B = sp.symbols("A B", commutative=False)
 SEVENTH = sp.cos(sp.pi / 7) - sp.cos(2 * sp.pi / 7) + sp.cos(3 * sp.pi / 7)
 AREA = sp.Integral(1 / (1 + x**4), (x, -sp.oo, sp.oo))
 
@@ -25,6 +26,11 @@ AREA = sp.Integral(1 / (1 + x**4), (x, -sp.oo, sp.oo))
         (sp.Eq(sp.gamma(x + 1), x * sp.gamma(x)), None, "proved"),
         (sp.Gt(p**2 + p, p, evaluate=False), None, "proved"),
         ((SEVENTH, Fraction(1, 2)), None, "exact"),
+        (
+            sp.Gt(sp.exp(sp.I * sp.pi / 7) + sp.exp(-sp.I * sp.pi / 7), 1, evaluate=False),
+            None,
+            "exact",
+        ),
         (sp.Lt(qcrb_prefactor(4), 1, evaluate=False), None, "exact"),
         ((filter_covariance(4) - filter_covariance(4).T, 0), None, "exact"),
         ((AREA / (2 * sp.pi), qcrb_prefactor(4)), 20, "to 20 digits"),
@@ -70,6 +76,8 @@ def test_false_and_undecided_claims_fail(statement, digits, message):
         (("mine", ("__import__('os')", 1)), "finite real number"),
         (("mine", (0.1, 0.1)), "digits="),
         (("mine", (sp.eye(2), sp.eye(3))), "shape"),
+        (("mine", (A * B, B * A)), "commute"),
+        (("mine", (sp.Matrix([A * B]), sp.Matrix([B * A]))), "commute"),
         (("two words", (1, 1)), "id must be"),
     ],
 )

@@ -83,7 +83,7 @@ def test_a_fixed_lag(p, lag, expected, linearized):
     rate = 1e12 ** (1 / p)
     options = {"lag": lag / rate, "linearized": linearized, "rel_error": 0.003, "seed": 3}
     result = simulate(PowerLaw(p, 1), flux, estimator="smoother", **options)
-    assert result.predicted == pytest.approx(expected * rate / 1e12, rel=2e-6)
+    assert result.predicted == pytest.approx(expected * rate / 1e12, rel=2e-6, abs=0)
     assert sigmas(result, result.predicted) < 4
 
 

@@ -74,7 +74,7 @@ def test_a_strangers_file_and_a_missing_folder_are_refused_before_the_work(tmp_p
 
 @pytest.mark.parametrize(
     ("fluxes", "options"),
-    [([], {}), ("100", {}), (100, {}), (range(1, 10**9), {}), ([1, -1], {}), ([1], {"flux": 1})],
+    [([], {}), ("1..", {}), (None, {}), (range(1, 10**9), {}), ([1, -1], {}), ([1], {"flux": 1})],
 )
 def test_bad_input_is_refused(fluxes, options):
     with pytest.raises(InputError):
