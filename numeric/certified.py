@@ -123,7 +123,7 @@ class _Integrand:
         if not value.is_finite() and self.unbounded is not None:
             return ComputationError(
                 f"cannot bound the spectrum near {frequency(self.unbounded)}; if that is an "
-                "undamped resonance, give it some damping or use the closed forms"
+                "undamped resonance, give it some damping or use phasetrack.symbolic"
             )
         return ComputationError(
             "the quadrature cannot prove the digits asked for: the spectrum may oscillate without "

@@ -20,6 +20,7 @@ from .traces import Trace, find_traces, has_unit
 from .units import DENSITIES, FREQUENCIES, DensityUnit, FrequencyUnit, read_units
 
 _HERTZ = FrequencyUnit("Hz", 2 * math.pi)
+_ANGULAR = re.compile(r"omega|ω|angular|^w$", re.I)
 _ZERO = re.compile(r"[-+]?(?:0+[.,]?0*|[.,]0+)(?:[eE][-+]?\d+)?")
 _ROW_COUNT = re.compile(r"values[;,\t ]+(\d{1,9})[;,\s]*", re.I | re.ASCII)
 
@@ -83,12 +84,14 @@ def _units(
     trace: Trace, frequency: FrequencyUnit | None, density: DensityUnit | None
 ) -> tuple[FrequencyUnit, DensityUnit]:
     for given, found in ((frequency, trace.frequency), (density, trace.density)):
-        if given and found and given.name != found.name:
-            message = (
-                f"The header says {found.name}, but the file is read in {given.name} as asked."
+        if given and found and given != found:
+            said, read = (
+                "two-sided " * getattr(x, "two_sided", 0) + x.name for x in (found, given)
             )
+            message = f"The header says {said}, but the file is read in {read} as asked."
             warnings.warn(message, stacklevel=3)
-    implied = _HERTZ if density and not has_unit(trace.x_heading) else None
+    is_plain = not has_unit(trace.x_heading) and not _ANGULAR.search(trace.x_heading)
+    implied = _HERTZ if density and is_plain else None
     frequency, density = frequency or trace.frequency or implied, density or trace.density
     if frequency and density:
         return frequency, density
@@ -99,7 +102,7 @@ def _units(
     )
     raise InputError(
         f"nothing above line {next(iter(trace.table.rows))} gives the unit of column {column + 1}"
-        f"{f' ({show(heading)})' * bool(heading)} as {known}, and units are never guessed; "
+        f"{f' ({show(heading)})' * bool(heading)} plainly as {known}, and units are never guessed; "
         'give them with --units (units=), as in "Hz, dBc/Hz"'
     )
 

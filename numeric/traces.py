@@ -16,6 +16,7 @@ _Unit = TypeVar("_Unit")
 _FREQUENCY_NAME = re.compile(r"fr[eé]q|offset|omega|ω|^\W*[fwx](?![a-z])", re.I)
 _AXIS_NOTE = re.compile(r"fr[eé]q|offset|omega|ω|\bx\W*(?:unit|axis)|\bunits?\b", re.I)
 _SETTING = re.compile(r"carrier|signal|cent(?:er|re)|start|stop|span|bw\b|bandwidth|sampl", re.I)
+_WIDTH = re.compile(r"bw(?![a-z])|width|resol|spacing|(?<![a-z])(?:df|bins?|step)(?![a-z])", re.I)
 
 
 @dataclass(frozen=True)
@@ -35,12 +36,12 @@ class Trace:
     def place(self) -> str:
         """Where the trace is, for a message."""
         first, last = next(iter(self.table.rows)), next(reversed(self.table.rows))
-        name = f" ({show(self.y_heading, 40)})" if self.y_heading else ""
-        return f"column {self.y + 1}{name} of lines {first} to {last}"
+        against = f" against {_column(self.x, self.x_heading)}" if self.width > 2 else ""
+        return f"{_column(self.y, self.y_heading)}{against} of lines {first} to {last}"
 
 
 def find_traces(tables: list[Table]) -> list[Trace]:
-    """Each column of levels, with the column of frequencies that belongs to it."""
+    """Each column of levels, with each column of frequencies that may belong to it."""
     return [trace for table in tables for trace in _traces(table, tables[0])]
 
 
@@ -64,9 +65,10 @@ def _traces(table: Table, first_table: Table) -> list[Trace]:
     densities = {i: _only(density_units(names[i], sides)) for i in numeric}
     plain = [i for i in numeric if not densities[i]]
     frequencies = {i: _only(frequency_units(names[i])) for i in plain}
+    possible = [i for i in plain if not _WIDTH.search(names[i])]
     axes = (
-        [i for i in plain if frequencies[i] and not _SETTING.match(names[i])]
-        or [i for i in plain if _FREQUENCY_NAME.search(names[i])]
+        [i for i in possible if frequencies[i] and not _SETTING.match(names[i])]
+        or [i for i in possible if _FREQUENCY_NAME.search(names[i])]
         or [i for i in plain if names[i]][:1]
         or plain[:1]
     )
@@ -81,12 +83,24 @@ def _traces(table: Table, first_table: Table) -> list[Trace]:
     noted_density = _only(_noted_densities(described))
     noted_frequency = _only(unit for note in described.notes for unit in _axis_units(note))
     traces = []
-    for y in levels:
-        x = max((i for i in axes if i < y), default=axes[0])
+    for x, y in [(i, j) for j in levels for i in _axes_of(j, axes, levels, names)]:
         frequency = frequencies[x] or (None if has_unit(names[x]) else noted_frequency)
         density = densities[y] or (None if has_unit(names[y]) else noted_density)
         traces.append(Trace(table, width, x, y, names[x], names[y], frequency, density))
     return traces
+
+
+def _axes_of(y: int, axes: list[int], levels: list[int], names: list[str]) -> list[int]:
+    """The nearest run of frequency columns, on the side where the table has its first one."""
+    way = 1 if axes[0] < levels[0] else -1
+    nearest = max((way * i for i in axes if way * i < way * y), default=way * axes[-1])
+    edge = max((way * i for i in levels if way * i < nearest), default=-len(names))
+    run = [i for i in axes if edge < way * i <= nearest]
+    return [i for i in run if "offset" in names[i].lower()] or run
+
+
+def _column(index: int, heading: str) -> str:
+    return f"column {index + 1}" + (f" ({show(heading, 40)})" if heading else "")
 
 
 def has_unit(heading: str) -> bool:

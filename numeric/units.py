@@ -23,6 +23,9 @@ _PREFIXES = {"": 1, "n": 1e-9, "μ": 1e-6, "u": 1e-6, "m": 1e-3, "k": 1e3, "M": 
 # A unit stands alone: it is neither the end of a word, nor scaled as in "1e-6 rad^2/Hz".
 _START = r"(?<![^\W_])(?<![/√?\ufffd])"
 _SCALED = re.compile(r"(?<![\w.])(?:[\d.]+e[-+]?\d+|[x×]?10(?:\^?\(?-?\d+\)?)?)[\s*x×]*$", re.I)
+_SCALE_WORD = re.compile(r"(?:pico|nano|micro|milli|kilo|mega|giga|[(\[\s][pk])[\s_-]+$", re.I)
+_SCALED_AFTER = re.compile(r"[\s)\],(\[]*(?:[x×*·/]\s*\(?[\d.]|[\d.]+e[-+]?\d|10\^)", re.I)
+_LOGARITHM = re.compile(r"(?<![a-z])(?:log(?:10)?|lg|ln)(?![a-z])(\s*[(\[])?", re.I)
 _PER = r"\s*(?:/|_per_|\sper\s|_)\s*"
 _PER_HZ = rf"(?:{_PER}hz|[\s*·]+hz\^?\(?-1\)?)"
 _PER_ROOT_HZ = (
@@ -43,6 +46,10 @@ _FREQUENCY = re.compile(
     re.I,
 )
 _TWO_SIDED = re.compile(r"(?:two|2|double)[\s_-]*sided", re.I)
+_DENIED = re.compile(
+    r"(?:one|1|single)[\s_-]*sided|\bnot\b|sided\W*(?:false|no|off|0)(?![\w.])", re.I
+)
+_BOTH_SIDEBANDS = re.compile(r"(?<![a-z])dsb(?![a-z])|double[\s_-]*side[\s_-]*band", re.I)
 
 
 @dataclass(frozen=True)
@@ -109,20 +116,25 @@ def density_units(text: str, context: str = "") -> set[DensityUnit]:
     ['μrad/sqrt(Hz)']
     """
     text = _plain(text)
-    own = re.search("sided", text, re.I)
-    two_sided = bool(_TWO_SIDED.search(text if own else context))
+    sides = text if re.search("sided", text, re.I) else context
+    two_sided = bool(_TWO_SIDED.search(sides))
+    logarithm = _LOGARITHM.search(text)
     found = set()
     for match in _DENSITY.finditer(text):
-        if _SCALED.search(text[: match.start()][-40:]):
+        if _is_scaled(match) or (logarithm and logarithm[1]):
             continue
         if match["carrier"]:
-            found.add(DensityUnit("dBc", decibels=True))
-        else:
-            base = "rad" if match["base"].lower() == "rad" else "Hz"
-            # "dB" may also stand apart, as in "PSD in rad^2/Hz (dB)".
-            decibels = bool(match["db"] or re.search(r"\bdb\b", text, re.I))
+            if not _BOTH_SIDEBANDS.search(text):
+                found.add(DensityUnit("dBc", decibels=True))
+            continue
+        base = "rad" if match["base"].lower() == "rad" else "Hz"
+        if base == "rad" and match["prefix"] == "M":  # milli in capitals is likelier than mega
+            continue
+        # "dB" may also stand apart, as in "PSD in rad^2/Hz (dB)".
+        decibels = bool(match["db"] or re.search(r"(?<![a-z])db(?![a-z])", text, re.I))
+        if not (two_sided and _DENIED.search(sides)) and (decibels or not logarithm):
             found.add(DensityUnit(base, match["prefix"], bool(match["root"]), decibels, two_sided))
-    return set() if re.search(r"(?<![a-z])(?:log(?:10)?|ln)\s*[(\[]", text, re.I) else found
+    return found
 
 
 def frequency_units(text: str) -> set[FrequencyUnit]:
@@ -135,7 +147,7 @@ def frequency_units(text: str) -> set[FrequencyUnit]:
     found = set()
     for match in _FREQUENCY.finditer(text):
         before, prefix = text[: match.start()][-40:], match["prefix"]
-        if re.search(
+        if _is_scaled(match) or re.search(
             r"\d\)?[\s*]*$|(?:√|sqrt\(?|\^\S*/|\S\S\S\S?_per_)\s*$|log|db\S*/$", before, re.I
         ):
             continue
@@ -160,7 +172,7 @@ def read_units(units: object) -> tuple[FrequencyUnit | None, DensityUnit | None]
         if not isinstance(part, str):
             raise refuse("units", units, allowed)
         bare = re.sub(r"(?:one|two|single|double)[\s-]*sided", "", _plain(part), flags=re.I).strip()
-        if density is None and _DENSITY.fullmatch(bare):
+        if density is None and _DENSITY.fullmatch(bare) and density_units(part):
             (density,) = density_units(part)
         elif frequency is None and _FREQUENCY.fullmatch(bare) and frequency_units(bare):
             (frequency,) = frequency_units(bare)
@@ -169,8 +181,20 @@ def read_units(units: object) -> tuple[FrequencyUnit | None, DensityUnit | None]
     return frequency, density
 
 
+def _is_scaled(unit: re.Match[str]) -> bool:
+    """Whether a factor, a sign or a prefix that we do not know goes with a unit."""
+    before, after = unit.string[: unit.start()][-40:], unit.string[unit.end() :]
+    is_negated = re.search(r"(?:^|[(\[\s])-$", before)
+    return bool(
+        is_negated
+        or _SCALED.search(before)
+        or _SCALE_WORD.search(before)
+        or _SCALED_AFTER.match(after)
+    )
+
+
 def _plain(text: str) -> str:
     """Superscripts, TeX braces and the several minus and micro signs, in one spelling."""
-    text = unicodedata.normalize("NFKC", text[:2000].replace("½", "^1/2"))
+    text = unicodedata.normalize("NFKC", text[:2000].replace("½", "^1/2").replace(r"\mu", "μ"))
     text = text.translate({0x2212: "-", 0x2044: "/", 0x2215: "/", **dict.fromkeys(b"${}\\")})
     return text.replace("**", "^")

@@ -144,14 +144,13 @@ def _pole_sum(polynomial: sp.Poly) -> sp.Expr:
         degree, on_axis = factor.degree(), _on_axis(factor)
         if on_axis == degree:
             continue
-        if degree == 1:
-            # A squared factor with symbols may be an undamped resonance, (ω² − ω₀²)².
-            root = _root(factor.nth(0))
-            total += multiplicity * (root if multiplicity % 2 or root.is_real else sp.re(root))
-        elif degree == 2 and not on_axis:
-            total += multiplicity * _quadratic_factor(factor)[1]
+        # A squared factor with symbols may hold an undamped resonance, as (ω² − ω₀²)² does.
+        may_ring = bool(on_axis or (multiplicity % 2 == 0 and factor.free_symbols - {X}))
+        if degree <= 2 and not on_axis:
+            root = _root(factor.nth(0)) if degree == 1 else _quadratic_factor(factor)[1]
+            total += multiplicity * (sp.re(root) if may_ring and not root.is_real else root)
         else:
-            term = sp.re(sp.sqrt(-X), evaluate=False) if on_axis else sp.sqrt(-X)
+            term = sp.re(sp.sqrt(-X), evaluate=False) if may_ring else sp.sqrt(-X)
             total += multiplicity * RootSum(factor.as_expr(), sp.Lambda(X, term), X)
     return total
 

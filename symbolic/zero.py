@@ -133,7 +133,9 @@ def _decide_transcendental(expr: sp.Expr, culprit: sp.Expr) -> bool:
             algebraic, other = sp.sift(factors, _is_algebraic, binary=True)
             key = sp.Mul(*other)
             groups[key] = groups.get(key, sp.S.Zero) + sp.Mul(*algebraic)
-        if all(map(decide_zero, groups.values())):
+        with working_precision(1024):
+            is_defined = enclose(expr).is_finite()
+        if is_defined and all(map(decide_zero, groups.values())):
             return True
     return _refine(expr, None, obstacle)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import threading
 from collections.abc import Callable, Mapping
 from functools import cache, lru_cache, partial
@@ -21,6 +22,7 @@ from .region import Region, bounds
 
 _GUARD = 8
 _MAX_TERMS = 1000
+_SCALES = range(-50, 51)  # the logarithms of the distances at which a second try cuts a range
 _SLOW = (sp.log, sp.Abs, sp.atan)
 _IN_MPMATH = {"Pow": "power", "Abs": "fabs", "conjugate": "conj"} | {
     name: name for name in ("sin", "cos", "tan", "cot", "atan", "exp", "log", "arg", "re", "im")
@@ -69,7 +71,7 @@ def compare(
     point: Mapping[sp.Expr, sp.Expr],
     functions: Mapping[sp.Expr, Callable[..., sp.Expr]] = {},
 ) -> None:
-    """Raise unless a relation holds at ``point`` to ``digits`` significant digits.
+    """Raise unless a relation holds at ``point``, to half a unit in the last of ``digits``.
 
     ``functions`` gives the values of undefined functions, at whole numbers.
     """
@@ -80,7 +82,9 @@ def compare(
     left, right = (_compile(side, context)(values) for side in (relation.left, relation.right))
     if not (context.isfinite(left) and context.isfinite(right)):
         raise UndecidedError("a side is not finite")
-    is_close = abs(left - right) <= context.mpf(10) ** -digits * max(abs(left), abs(right))
+    size = min(abs(left), abs(right))
+    unit = size and context.mpf(10) ** (context.floor(context.log10(size)) + 1 - digits)
+    is_close = abs(left - right) <= 0.501 * unit  # so that either side of a tie is right
     if relation.op != "==" and is_close:
         raise UndecidedError(f"the two sides agree to {digits} digits")
     is_ordered = relation.op != "==" and (left < right) == (relation.op in ("<", "<="))
@@ -97,11 +101,13 @@ def _context(digits: int, thread: int) -> Any:
 
 
 def _compile(node: sp.Expr, context: Any) -> _Value:
+    if not isinstance(node, sp.Expr):
+        raise UndecidedError(f"cannot evaluate {show(node)}; split an integral at its corners")
     if node.is_Symbol:
         return lambda values: values[node]
     if isinstance(node, sp.Integral):
         return _integral(node, context)
-    if isinstance(node, sp.Sum) and _is_short(node):
+    if isinstance(node, sp.Sum) and is_short(node):
         return _sum(node, context)
     if not node.free_symbols and not node.has(sp.Integral, AppliedUndef):
         number = _by_sympy(node, context)
@@ -132,7 +138,8 @@ def _total(context: Any, terms: list[Any]) -> Any:
     return total
 
 
-def _is_short(node: sp.Sum) -> bool:
+def is_short(node: sp.Sum | sp.Product) -> bool:
+    """Whether a sum or a product has few enough terms to be written out."""
     [(_, low, high), *others] = node.limits
     return bool(not others and low.is_Integer and high.is_Integer and 0 <= high - low < _MAX_TERMS)
 
@@ -164,11 +171,15 @@ def _integral(node: sp.Integral, context: Any) -> _Value:
     # An exponential of an exponential would be too large to write down.
     is_fast = any(f.has(x) for f in node.function.atoms(sp.Function) if f.func not in _SLOW)
 
-    def quadrature(integrand: Callable[[Any], Any], points: list[Any]) -> Any:
-        value, error = context.quad(integrand, points, error=True)
-        if not error < context.mpf(10) ** (_GUARD - 2 - context.dps) * abs(value):
-            raise UndecidedError(f"the quadrature of {show(node)} did not converge")
-        return value
+    def quadrature(integrand: Callable[[Any], Any], coarse: list[Any], fine: list[Any]) -> Any:
+        """mpmath aims at an absolute error, so each try is scaled by the result of the last."""
+        unit = 1
+        for points in (coarse, fine, fine):
+            value, error = context.quad(lambda v, u=unit: integrand(v) / u, points, error=True)
+            if error < context.mpf(10) ** (_GUARD - 2 - context.dps) * abs(value):
+                return value * unit
+            unit *= abs(value) or 1
+        raise UndecidedError(f"the quadrature of {show(node)} did not converge")
 
     def ray(values: Mapping[sp.Expr, Any], origin: Any, direction: int) -> Any:
         def along(distance: Any) -> Any:
@@ -178,13 +189,15 @@ def _integral(node: sp.Integral, context: Any) -> _Value:
             distance = context.exp(v)
             return distance * along(distance)
 
+        inf = context.inf
         if is_fast:
-            return quadrature(along, [0, 4, 16, 32, 64, context.inf])
-        return quadrature(stretched, [-context.inf, -4, 0, 4, context.inf])
+            return quadrature(along, [0, 4, 16, 32, 64, inf], [0, *map(math.exp, _SCALES), inf])
+        return quadrature(stretched, [-inf, -4, 0, 4, inf], [-inf, *_SCALES, inf])
 
     def integrate(values: Mapping[sp.Expr, Any]) -> Any:
         if rays:
             return _total(context, [ray(values, start(values), way) for start, way in starts])
-        return quadrature(lambda v: body({**values, x: v}), [end(values) for end in ends])
+        span = [end(values) for end in ends]
+        return quadrature(lambda v: body({**values, x: v}), span, context.linspace(*span, 33))
 
     return integrate

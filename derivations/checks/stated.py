@@ -9,17 +9,13 @@ from typing import Any, TypeAlias
 
 import sympy as sp
 
-from ...symbolic import InputError, decide_zero, inputs
-from ...symbolic.balls import to_digits
+from ...symbolic import InputError, inputs
 from ...symbolic.errors import refuse, show
 from ...symbolic.latex import user_latex
 from ..formula import Formula, Relation
 from ..ranges import describe
 from ..step import Evidence, Method, RefutedError, Run, Step, UndecidedError
-from .digits import compare
-from .normal_form import vanishes
-from .region import Region
-from .witness import refute
+from .decision import decide
 
 _Sides: TypeAlias = sp.Basic | tuple[Any, Any]
 Statement: TypeAlias = _Sides | Callable[[int], _Sides]
@@ -76,7 +72,7 @@ class _Once(Method):
         self.digits = digits
 
     def check(self, relation: Relation, step: Step, run: Run) -> Evidence:
-        _decide(relation, self.digits)
+        decide(relation, self.digits)
         if self.digits:
             return Evidence("digits", f"to {self.digits} digits")
         if relation.left.free_symbols | relation.right.free_symbols:
@@ -95,7 +91,7 @@ class _AtEachP(Method):
         for p in run.ps:
             try:
                 self.family.checked[p] = _relation(self.family.function(p), digits)
-                _decide(self.family.checked[p], digits)
+                decide(self.family.checked[p], digits)
             except RefutedError as error:
                 raise RefutedError(error.residual, str(p), error.entry, error.point) from None
             except Exception as error:
@@ -157,56 +153,3 @@ def _text(relation: Relation) -> str:
 
 def _latex(relation: Relation) -> str:
     return f"{user_latex(relation.left)} {_SIGNS[relation.op]} {user_latex(relation.right)}"
-
-
-def _decide(relation: Relation, digits: int | None) -> None:
-    if not relation.left.is_Matrix:
-        _decide_scalar(relation, digits)
-        return
-    for r in range(relation.left.rows):
-        for c in range(relation.left.cols):
-            right = relation.right[r, c] if relation.right.is_Matrix else relation.right
-            try:
-                _decide_scalar(Relation(relation.left[r, c], relation.op, right), digits)
-            except RefutedError as error:
-                raise RefutedError(error.residual, error.p, f"[{r},{c}]", error.point) from None
-
-
-def _decide_scalar(relation: Relation, digits: int | None) -> None:
-    residual, op = relation.residual, relation.op
-    if relation.left.free_symbols | relation.right.free_symbols:
-        if digits:
-            raise UndecidedError("a check to so many digits needs a number for every symbol")
-        _decide_symbolic(residual, op)
-    elif digits:
-        compare(relation, digits, {})
-    elif residual.has(sp.Integral, sp.Sum, sp.Product, sp.Limit):
-        raise UndecidedError("an integral, sum or limit cannot be decided exactly; try digits=")
-    elif decide_zero(residual):
-        if op in ("<", ">"):
-            raise RefutedError("0")
-    elif op == "==" or not _is_real(residual) or to_digits(residual, 2) < 0:
-        gap = relation.left - relation.right
-        raise RefutedError(str(to_digits(gap, 6) if gap.is_real else gap.evalf(6, maxn=10**4)))
-
-
-def _is_real(number: sp.Expr) -> bool:
-    return bool(number.is_real) or decide_zero(number - number.conjugate())
-
-
-def _decide_symbolic(residual: sp.Expr, op: str) -> None:
-    if op == "==":
-        if vanishes(residual):
-            return
-    elif residual.is_positive or (op in ("<=", ">=") and residual.is_nonnegative):
-        return
-    refute(residual, op, Region())
-    simpler = sp.simplify(residual, doit=False)
-    if not (
-        simpler.is_positive
-        if op in ("<", ">")
-        else simpler == 0 or (op != "==" and simpler.is_nonnegative)
-    ):
-        raise UndecidedError(
-            f"found no proof and no counterexample; the residual is {show(simpler)}"
-        )

@@ -8,7 +8,6 @@ from itertools import islice, product
 import sympy as sp
 from flint import acb
 
-from ...symbolic import InputError
 from ...symbolic.balls import enclose, working_precision
 from ..step import RefutedError
 from .region import Region
@@ -30,7 +29,7 @@ def refute(
             with working_precision(256):
                 value = enclose(residual.xreplace(point))
                 is_false = not value.contains(0) if op == "==" else value.real < 0
-        except InputError:
+        except (TypeError, ValueError):  # a function with no ball, or a variable that is bound
             return
         if value.is_finite() and is_false:
             known = {x: v.xreplace(point) for x, v in (fixed or {}).items()} | point

@@ -10,12 +10,21 @@ import sympy as sp
 from phasetrack.derivations import CLAIMS, Claim, verify
 from phasetrack.derivations.ranges import even_exponents
 from phasetrack.derivations.selection import select
-from phasetrack.symbolic import InputError, filter_covariance, filter_prefactor, qcrb_prefactor
+from phasetrack.symbolic import (
+    InputError,
+    PowerLaw,
+    filter_covariance,
+    filter_prefactor,
+    qcrb,
+    qcrb_prefactor,
+    retrofilter_covariance,
+)
 
 p, x = sp.Symbol("p", positive=True), sp.Symbol("x")
 A, B = sp.symbols("A B", commutative=False)
 SEVENTH = sp.cos(sp.pi / 7) - sp.cos(2 * sp.pi / 7) + sp.cos(3 * sp.pi / 7)
-AREA = sp.Integral(1 / (1 + x**4), (x, -sp.oo, sp.oo))
+LINE, LAW = (x, -sp.oo, sp.oo), PowerLaw(4, 1000)
+AREA = sp.Integral(1 / (1 + x**4), LINE)
 
 
 @pytest.mark.parametrize(
@@ -34,7 +43,15 @@ AREA = sp.Integral(1 / (1 + x**4), (x, -sp.oo, sp.oo))
         (sp.Lt(qcrb_prefactor(4), 1, evaluate=False), None, "exact"),
         ((filter_covariance(4) - filter_covariance(4).T, 0), None, "exact"),
         ((AREA / (2 * sp.pi), qcrb_prefactor(4)), 20, "to 20 digits"),
-        ((filter_prefactor(8), 2.6131259), 7, "to 7 digits"),
+        ((filter_prefactor(8), 2.6131259), 8, "to 8 digits"),
+        ((sp.sqrt(2), 1.414), 4, "to 4 digits"),
+        ((0.1, sp.Rational(1, 10)), 20, "to 20 digits"),
+        ((filter_covariance(8, digits=8), filter_covariance(8)), 8, "to 8 digits"),
+        ((filter_covariance(8) * retrofilter_covariance(8), sp.eye(4)), 15, "to 15 digits"),
+        ((sp.Integral(1e9 / (x**4 + 4e18), LINE), 2 * sp.pi * qcrb(LAW, 1e9)), 15, "to 15 digits"),
+        ((sp.Integral(1e-30 * sp.exp(-x / 1e6), (x, 0, sp.oo)), 1e-24), 15, "to 15 digits"),
+        ((sp.Sum(x, (x, 0, 10)), 55), None, "exact"),
+        ((sp.Derivative(sp.sin(x), x), sp.cos(x)), None, "proved"),
         (lambda p: (filter_covariance(p)[0, 0], filter_prefactor(p)), None, "exact for p = 2..10"),
     ],
 )
@@ -51,6 +68,20 @@ def test_true_claims_say_what_kind_of_evidence_they_have(statement, digits, evid
         (sp.Gt(SEVENTH, sp.S.Half, evaluate=False), None, "residual 0"),
         (sp.Gt(p, 1), None, "false at p = 1/3"),
         ((filter_prefactor(8), 2.6131259), 12, "false"),
+        ((sp.pi**2, 9.879), 3, "false"),
+        ((sp.pi**2, 9.869604407), 9, "false"),
+        ((sp.Integral(sp.Piecewise((1, x < 1), (0, True)), (x, 0, 3)), 1), 5, "its corners"),
+        ((sp.MatrixSymbol("M", 2, 2), sp.eye(2)), None, "no proof and no counterexample"),
+        (
+            sp.Gt(sp.exp(sp.I * sp.pi / 7) + 1, sp.exp(sp.I * sp.pi / 7), evaluate=False),
+            None,
+            "no order",
+        ),
+        (
+            ((sp.sin(x) ** 2 + sp.cos(x) ** 2 - 1) / (sp.cosh(x) ** 2 - sp.sinh(x) ** 2 - 1), 0),
+            None,
+            "divisor",
+        ),
         ((AREA, 1), None, "undecided"),
         ((sp.Function("f")(x), 0), None, "undecided"),
         (

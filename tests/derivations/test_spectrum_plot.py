@@ -15,7 +15,7 @@ def curves(axes):
 def test_the_curves_are_the_spectrum_the_floor_and_the_errors():
     left, right = map(curves, draw(survey(PowerLaw(2, 9), [1e4], heterodyne=True)).axes)
     omega, density = left["phase noise"]
-    assert density == pytest.approx(9 / omega**2)
+    assert density == pytest.approx(9 / omega**2, rel=1e-6, abs=0)
     assert left[r"shot noise, $\mathcal{N} = 10000$/s"][1] == pytest.approx(5e-5)
     assert density.min() < 5e-5 < density.max()
     for name, factor in {"quantum bound": 1, "smoother": 2**0.5, "filter": 8**0.5}.items():

@@ -55,8 +55,8 @@ def check_power_law(p, kappa, flux):
         result, lambda x: (rate / x) ** p / (4 * flux), flux, rate * 1e-24, rate * 1e20, 4001
     )
     assert_is_a_filter(result, rate * np.geomspace(1e-4, 1e4, 50))
-    assert result.limit == pytest.approx(limit, rel=1e-9)
-    assert result.mse == pytest.approx(error, rel=1e-8)
+    assert result.limit == pytest.approx(limit, rel=1e-9, abs=0)
+    assert result.mse == pytest.approx(error, rel=1e-8, abs=0)
     assert -1e-9 < error / limit - 1 < 1e-3
     assert result.excess == pytest.approx(error / limit - 1, abs=1e-8)
     assert result.order <= 7
@@ -89,7 +89,7 @@ def test_a_rational_spectrum_gets_the_filter_of_the_riccati_equation(spectrum):
     kalman = [model.C @ np.linalg.solve(1j * v * np.eye(len(closed)) - closed, model.K) for v in x]
     np.testing.assert_allclose(response(result.system, x / model.time_unit), kalman, rtol=1e-8)
     assert result.order == len(closed)
-    assert result.mse == pytest.approx(float(filter_mse(spectrum, 10**6)), rel=1e-8)
+    assert result.mse == pytest.approx(float(filter_mse(spectrum, 10**6)), rel=1e-8, abs=0)
     assert "at the Wiener limit" in repr(result)
 
 

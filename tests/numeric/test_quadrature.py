@@ -83,14 +83,16 @@ def test_formulas_without_a_closed_form_agree_with_mpmath(expr):
 
     result = bounds(Spectrum(expr, w), 10)
     with mpmath.workdps(40):
-        assert float(result.filter) == pytest.approx(integral(mpmath.log1p), rel=1e-13)
-        assert float(result.smoother) == pytest.approx(integral(lambda y: y / (1 + y)), rel=1e-13)
+        assert float(result.filter) == pytest.approx(integral(mpmath.log1p), rel=1e-13, abs=0)
+        assert float(result.smoother) == pytest.approx(
+            integral(lambda y: y / (1 + y)), rel=1e-13, abs=0
+        )
 
 
 def test_a_narrow_line_far_from_everything_is_not_missed():
     line = sp.exp(-((w - 10**6) ** 2) * 10**4) / 10**6  # weak, so that it adds its own variance
     base, both = (bounds(Spectrum(s, w), "1/4", digits=25).qcrb for s in (w**-4, w**-4 + line))
-    assert float(both - base) == pytest.approx(1e-8 / math.sqrt(math.pi), rel=1e-5)
+    assert float(both - base) == pytest.approx(1e-8 / math.sqrt(math.pi), rel=1e-5, abs=0)
 
 
 SIZES = st.builds(lambda a, k: a * R(10) ** k, st.integers(1, 9), st.integers(-2, 2))

@@ -21,7 +21,7 @@ def test_a_result_saved_by_the_first_version_opens_and_repeats():
     options = {name: getattr(saved, name) for name in ("estimator", "lag", "rel_error", "seed")}
     again = simulate(PowerLaw(4, 1000), saved.flux, **options)
     assert again.mse == pytest.approx(saved.mse, abs=5 * saved.stderr)
-    assert again.predicted == pytest.approx(saved.predicted, rel=1e-6)
+    assert again.predicted == pytest.approx(saved.predicted, rel=1e-6, abs=0)
 
 
 @pytest.mark.parametrize("changes", [{}, {"predicted": math.inf, "warnings": ("a", "b")}])

@@ -75,6 +75,11 @@ SAME = {
     "units on a second line": ["Offset,Level", "Hz,dBc/Hz", *ROWS],
     "units in notes": ["# Frequency unit: Hz", "# Levels are in dBc/Hz", *ROWS],
     "extra columns": [HEADER + ",RBW (kHz),Note", *rows("{},{},3,fine")],
+    **{
+        f"{name} between": [f"f (Hz),{name} (Hz),L (dBc/Hz)", *rows("{},{},{}", F, F / 10, L)]
+        for name in ("RBW", "Resolution", "df", "Bin width")
+    },
+    "absolute too": ["Offset (Hz),Frequency (Hz),L (dBc/Hz)", *rows("{},{},{}", F, F + 1e8, L)],
     "an index": ["," + HEADER, *rows("{},{},{}", range(5), F, L)],
     "a label": ["Run," + HEADER, *rows("first,{},{}")],
     "swapped": ["L (dBc/Hz),f (Hz)", *rows("{1},{0}")],
@@ -131,6 +136,17 @@ def test_each_unit_of_frequency_is_converted(read, unit, per_hertz):
         ["f (Hz),S (?rad/√Hz)"],
         ["f (Hz),S (1e-6 rad^2/Hz)"],
         ["f (Hz),log10(S / rad^2/Hz)"],
+        ["f (Hz),S (rad^2/Hz x 10^-12)"],
+        ["f (Hz),S (rad^2/Hz) x 1e-6"],
+        ["f (Hz x 1000),L (dBc/Hz)"],
+        ["f (kilo Hz),L (dBc/Hz)"],
+        ["f (Hz),S (micro rad/sqrt(Hz))"],
+        ["f (Hz),log10 S (rad^2/Hz)"],
+        ["f (Hz),L (-dBc/Hz)"],
+        ["f (Hz),DSB noise (dBc/Hz)"],
+        ["# one-sided, not two-sided", "f (Hz),S (rad^2/Hz)"],
+        ["# two-sided: false", "f (Hz),S (rad^2/Hz)"],
+        ["F (HZ),S (MRAD/SQRT(HZ))"],
         ["f (mhz),L (dBc/Hz)"],
         ["f (10^3 Hz),L (dBc/Hz)"],
         ["log10(f/Hz),L (dBc/Hz)"],
@@ -142,9 +158,23 @@ def test_units_are_never_guessed(read, header):
         read([*header, *ROWS])
 
 
+def test_a_column_named_omega_is_not_taken_to_be_in_hertz(read):
+    with pytest.raises(InputError, match="unit of column 1"):
+        read(["omega,L", *ROWS], units="dBc/Hz")
+
+
 def test_given_units_overrule_the_header_with_a_warning(read):
     with pytest.warns(UserWarning, match="header says Hz, but the file is read in kHz"):
         assert read(CLEAN, units="kHz,dBc/Hz").omega[0] == pytest.approx(2e4 * math.pi)
+    with pytest.warns(UserWarning, match=r"says two-sided rad\^2/Hz, but the file is read in rad"):
+        read(["f (Hz),two-sided S (rad^2/Hz)", *rows("{},{}", F, S)], units="rad^2/Hz")
+
+
+def test_the_user_picks_one_of_two_frequency_columns(read):
+    table = ["Nominal (Hz),Actual (Hz),L (dBc/Hz)", *rows("{},{},{}", 2 * F, F, L)]
+    with pytest.raises(InputError, match=r"2: column 3 .* against column 2 \('Actual"):
+        read(table)
+    assert_is_the_spectrum(read(table, trace=2))
 
 
 def test_the_result_states_the_convention_and_the_band(read):
@@ -159,6 +189,10 @@ LOWER = rows("{},{}", F, L - 10)
 TWO_TRACES = {
     "columns": [HEADER + ",Floor (dBc/Hz)", *rows("{},{},{}", F, L, L - 10)],
     "pairs": [f"{HEADER},{HEADER}", *rows("{0},{1},{0},{2}", F, L, L - 10)],
+    "swapped pairs": [
+        "L (dBc/Hz),f (Hz),L (dBc/Hz),f (kHz)",
+        *rows("{},{},{},{}", L, F, L - 10, F / 1e3),
+    ],
     "blocks": [HEADER, *ROWS, HEADER, *LOWER],
     "a blank line": [HEADER, *ROWS, "", *LOWER],
     "a label": [HEADER, *ROWS, "Trace,2", *LOWER],

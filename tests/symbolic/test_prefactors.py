@@ -67,8 +67,8 @@ def test_awkward_exponents_stay_small(p):
     x = float(p)
     expected = (4e10 / 3) ** (1 / x - 1) / (x * float(sp.sin(sp.pi / sp.Rational(p)).n(30)))
     value = qcrb(PowerLaw(p, 3), 1e10)
-    assert float(value) == pytest.approx(expected, rel=1e-12)
-    assert float(to_digits(value, 20)) == pytest.approx(expected, rel=1e-12)
+    assert float(value) == pytest.approx(expected, rel=1e-12, abs=0)
+    assert float(to_digits(value, 20)) == pytest.approx(expected, rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize(

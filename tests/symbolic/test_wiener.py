@@ -155,3 +155,10 @@ def test_the_error_at_a_lag_runs_from_the_filter_to_the_bound(spectrum):
 def test_a_lag_without_a_closed_form_points_to_the_numeric_one(spectrum):
     with pytest.raises(InputError, match=r"numeric\.fixed_lag_mse"):
         smoother_mse(spectrum, 1, lag=1)
+
+
+@pytest.mark.parametrize("power", [2, 4, 6])
+def test_an_undamped_resonance_with_a_symbol_has_a_real_error(power):
+    x, a = sp.symbols("x a", positive=True)
+    general, special = (filter_mse(Spectrum((x**power - c) ** -2, x), 1) for c in (a, 2))
+    assert complex(general.subs(a, 2).evalf()) == pytest.approx(float(special), rel=1e-12)

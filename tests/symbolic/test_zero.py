@@ -59,3 +59,9 @@ def test_it_does_not_guess(expr):
 def test_bad_input(expr):
     with pytest.raises(InputError):
         decide_zero(expr)
+
+
+def test_zero_times_the_logarithm_of_zero_is_not_decided():
+    first, second = (sp.cos(sp.pi / k) ** 2 + sp.sin(sp.pi / k) ** 2 - 1 for k in (7, 9))
+    with pytest.raises(ComputationError):
+        decide_zero(sp.log(first) * second)
