@@ -14,7 +14,7 @@ test: .venv/test.stamp
 	$(BIN)/pytest -n auto -m "not slow"
 
 test-slow: .venv/test.stamp
-	$(BIN)/pytest -m slow
+	$(BIN)/pytest -n auto -m slow
 
 lint: .venv/dev.stamp
 	$(BIN)/ruff check .

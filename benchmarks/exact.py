@@ -101,21 +101,25 @@ def measure(work):
     return best_time(work, 1), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
-def fresh(label, work, *arguments, repeats=3):
-    """The best of a few first calls, and the process's peak memory."""
+def in_turns(rounds, *tasks):
+    """Each task's best first call. They take turns, so that a slow spell touches them all."""
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
-        seconds, megabytes = min(pool.map(measure, [partial(work, *arguments)] * repeats))
-    return label, f"{seconds:.3g}", f"{megabytes:.0f}"
+        found = list(pool.map(measure, [partial(work, p) for _, work, p in tasks] * rounds))
+    for place, (label, _, p) in enumerate(tasks):
+        seconds, megabytes = min(found[place :: len(tasks)])
+        yield label, p, f"{seconds:.3g}", f"{megabytes:.0f}"
 
 
 def library():
-    yield fresh("All matrix identities, exactly, p = 100", identities, 100)
-    yield fresh("`sympy.solve` on Eq. (42), p = 8", sympy_solve, 8)
-    yield fresh("All matrix identities, exactly, p = 200", identities, 200, repeats=1)
-    yield fresh("`filter_covariance`, 50 digits, p = 42", closed_form, 42)
-    yield fresh("`solve_riccati`, the same", general_solver, 42)
-    yield fresh("`mpmath.eig` on the Hamiltonian, the same", mpmath_eigenvectors, 42, repeats=1)
-    yield fresh("`filter_covariance`, 50 digits, p = 1000", closed_form, 1000, repeats=1)
+    ours = "All matrix identities, exactly", identities
+    yield from in_turns(7, (*ours, 100), ("`sympy.solve` on Eq. (42)", sympy_solve, 8))
+    yield from in_turns(1, (*ours, 200))
+    ours = "`filter_covariance`, 50 digits", closed_form
+    general = "`solve_riccati`, 50 digits", general_solver, 42
+    yield from in_turns(
+        2, (*ours, 42), general, ("`mpmath.eig`, 50 digits", mpmath_eigenvectors, 42)
+    )
+    yield from in_turns(1, (*ours, 1000))
 
 
 def seconds_of(*command):
@@ -142,6 +146,6 @@ def accuracy():
 
 
 if __name__ == "__main__":
-    print_table(("Task", "Time (s)", "Peak memory (MB)"), library())
+    print_table(("Task", "p", "Time (s)", "Peak memory (MB)"), library())
     print_table(("Command", "Time (s)"), commands())
     print_table(("p", "SciPy", "Slycot", "`solve_riccati`, 30 digits"), accuracy())

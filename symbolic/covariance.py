@@ -12,7 +12,6 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable
-from functools import cache, lru_cache
 from itertools import accumulate
 from typing import Any, TypeAlias
 
@@ -22,7 +21,7 @@ from . import inputs
 from .balls import certify, enclose
 from .errors import InputError
 from .inputs import Number
-from .trigonometry import RADICAL_P, cot_pi, in_radicals, sin_pi
+from .trigonometry import RADICAL_P, cot_pi, in_radicals, quick_products, sin_pi
 
 Unit: TypeAlias = Callable[[sp.Expr], sp.Expr]
 # The same formulas run on SymPy numbers and on balls.
@@ -99,11 +98,14 @@ def smoother_matrix(p: Number, digits: int | None, unit: Unit | None) -> sp.Matr
 
 def _filter_wedge(p: int, number: _Convert) -> _Entry:
     n = p // 2 - 1
-    cotangents = (number(cot_pi(sp.Rational(j, p))) for j in range(1, n // 2 + 1))
-    q = list(accumulate(cotangents, operator.mul, initial=number(sp.S.One)))
+    cotangents = [number(cot_pi(sp.Rational(j, p))) for j in range(1, n // 2 + 1)]
     cosecants = _cosecants(p, number)
-    pair = cache(lambda k, l: q[k] * q[l])
-    return lambda k, l: pair(*sorted((k, min(l, n - l)))) * cosecants[k + l]  # q_l = q_(n−l)
+    if number is not _same:
+        q = list(accumulate(cotangents, operator.mul, initial=number(sp.S.One)))
+        return lambda k, l: q[k] * q[min(l, n - l)] * cosecants[k + l]  # q_l = q_(n−l)
+    squares = [cotangent**2 for cotangent in cotangents]
+    product = quick_products([*cotangents, *squares, *cosecants])
+    return lambda k, l: product([*squares[:k], *cotangents[k : min(l, n - l)], cosecants[k + l]])
 
 
 def _smoother_wedge(p: int, number: _Convert) -> _Entry:
@@ -132,7 +134,7 @@ def _build(
     units = [unit(order + 1) for order in range(even - 1)] if unit else []
 
     def entries(number: _Convert, tidy: Callable[[Any], Any]) -> list[Any]:
-        size = _exact_sizes(wedge, even) if digits is None else wedge(even, number)
+        size = wedge(even, number)
         factors = list(map(number, units))
         values = []
         for k, l in cells:
@@ -151,12 +153,6 @@ def _build(
         if not unit:
             rows[n - l][n - k] = rows[n - k][n - l] = value
     return sp.Matrix(rows)
-
-
-@lru_cache(maxsize=1)
-def _exact_sizes(wedge: Callable[[int, _Convert], _Entry], p: int) -> _Entry:
-    """Ṽ_R differs from Ṽ_F only in signs, and SymPy is slow to sort their long products."""
-    return cache(wedge(p, _same))
 
 
 def _same(value: Any) -> Any:

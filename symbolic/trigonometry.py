@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
+from functools import cmp_to_key
+
 import sympy as sp
 
 #: Where the angles are multiples of π/p for these p, radicals read better than sines do.
@@ -17,6 +20,21 @@ def sin_pi(x: sp.Rational) -> sp.Expr:
 def cot_pi(x: sp.Rational) -> sp.Expr:
     """cot(πx) for 0 < x ≤ 1/4, likewise."""
     return sp.cot(sp.pi * x, evaluate=x.q == 4)
+
+
+def quick_products(factors: Sequence[sp.Expr]) -> Callable[[Sequence[sp.Expr]], sp.Expr]:
+    """A function that multiplies some of ``factors``, with unlike bases, just as SymPy would.
+
+    SymPy would sort each product afresh, which is most of the cost of a large exact matrix.
+    """
+    ranks = {x: rank for rank, x in enumerate(sorted(factors, key=cmp_to_key(sp.Basic.compare)))}
+
+    def product(chosen: Sequence[sp.Expr]) -> sp.Expr:
+        numbers, others = sp.sift(chosen, lambda x: bool(x.is_Rational), binary=True)
+        front = [x for x in [sp.Mul(*numbers)] if x != 1]
+        return sp.Mul(*front, *sorted(others, key=ranks.__getitem__), evaluate=False)
+
+    return product
 
 
 def in_radicals(value: sp.Expr) -> sp.Expr:

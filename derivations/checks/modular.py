@@ -43,7 +43,8 @@ def dense_product(order: int, a: Rows, b: Rows) -> Rows:
         raise UndecidedError("the matrices or their field are too large to multiply")
     left, right = _integral(a, degree), _integral(b, degree)
     bits = left.bits + right.bits + _growth(order) + (degree**2 * len(b)).bit_length()
-    residues, whole = {}, 1
+    residues: dict[int, NDArray[np.int32]] = {}
+    whole = 1
     while whole.bit_length() <= bits + 1:
         q, evaluate, interpolate = _splitting(order, len(residues))
         x, y = (

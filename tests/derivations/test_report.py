@@ -74,16 +74,10 @@ def test_the_default_report_compiles_cleanly(plain, tmp_path):
     assert_clean(typeset(tmp_path))
 
 
+@pytest.mark.slow
 @pytest.mark.tex
 @pytest.mark.parametrize(
-    ("p", "digits"),
-    [
-        ("2,8,10,12,20", 300),
-        pytest.param("2,8,20,100", 300, marks=pytest.mark.slow),
-        pytest.param("2..24,100", 8, marks=pytest.mark.slow),
-        pytest.param("4,14", 10_000, marks=pytest.mark.slow),
-        pytest.param("2..16", 20, marks=pytest.mark.slow),
-    ],
+    ("p", "digits"), [("2,8,10,12,20,100", 300), ("2..24,100", 8), ("4,14", 10_000), ("2..16", 20)]
 )
 def test_wide_matrices_and_long_numbers_fit(tmp_path, p, digits):
     report = write_report(tmp_path, p=p, digits=digits)
@@ -92,6 +86,7 @@ def test_wide_matrices_and_long_numbers_fit(tmp_path, p, digits):
     assert_clean(typeset(tmp_path))
 
 
+@pytest.mark.slow
 @pytest.mark.tex
 def test_own_claims_are_typeset_and_a_failure_is_shown(tmp_path):
     x = sp.Symbol(NASTY[:40])

@@ -140,3 +140,9 @@ def test_bad_digits(digits):
 def test_bad_chain(arguments):
     with pytest.raises(InputError, match=f"{list(arguments)[-1]} must be"):
         IntegratorChain(**arguments)
+
+
+@pytest.mark.parametrize("p", [14, 24, 36])
+def test_entries_are_in_the_form_that_sympy_gives_a_product(p):
+    for entry in retrofilter_covariance(p):
+        assert sp.Mul(*sp.Mul.make_args(entry)) == entry
