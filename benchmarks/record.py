@@ -75,4 +75,4 @@ if __name__ == "__main__":
     print("Filter and smoother for p = 4. Our time includes checking, unwrapping and the design.")
     columns = "phasetrack (s)", "statsmodels (s)", "Ratio", "Difference / rms error"
     print_table(("Samples", *columns), beside_statsmodels())
-    print_table(("", "p", "Samples", "Time (s)", "Peak bytes per sample"), long_records())
+    print_table(("Code", "p", "Samples", "Time (s)", "Peak bytes per sample"), long_records())
