@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from itertools import groupby, islice
+from itertools import groupby
 
 from ..symbolic import InputError, inputs
 from ..symbolic.errors import refuse, show
-from ..symbolic.inputs import MAX_P_EXACT, Number, is_many
+from ..symbolic.inputs import MAX_P_EXACT, Number
 
 Exponents = Number | Iterable[Number]
 _MAX_ITEMS = 1000
@@ -21,10 +21,8 @@ def even_exponents(value: Exponents) -> tuple[int, ...]:
     """
     if isinstance(value, str):
         items: list[object] = list(value.strip().removesuffix(",").split(",", _MAX_ITEMS))
-    elif is_many(value):
-        items = list(islice(value, _MAX_ITEMS + 1))
     else:
-        items = [value]
+        items = inputs.several(value, _MAX_ITEMS + 1)
     if not 0 < len(items) <= _MAX_ITEMS:
         raise refuse("p", value, f"1 to {_MAX_ITEMS} even integers or ranges, such as 2,4,10..20")
     return tuple(sorted({p for item in items for p in _item(item)}))

@@ -6,9 +6,8 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from importlib.metadata import version
-from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from ..symbolic import InputError, Spectrum, inputs, latex
 from ..symbolic.balls import to_digits
@@ -115,9 +114,7 @@ def write_report(
 
 
 def _extra(claims: object) -> list[Claim]:
-    found: list[Any] = (
-        list(islice(claims, _MAX_EXTRA_CLAIMS + 1)) if inputs.is_many(claims) else [claims]
-    )
+    found = inputs.several(claims, _MAX_EXTRA_CLAIMS + 1)
     if len(found) > _MAX_EXTRA_CLAIMS or not all(isinstance(claim, Claim) for claim in found):
         raise refuse("extra_claims", claims, f"a list of up to {_MAX_EXTRA_CLAIMS} Claim objects")
     return [claim for claim in found if claim not in CLAIMS]

@@ -5,12 +5,11 @@ from __future__ import annotations
 import difflib
 import re
 from collections.abc import Iterable
-from itertools import islice
 from typing import TypeAlias
 
 from ..symbolic import InputError
 from ..symbolic.errors import refuse, show
-from ..symbolic.inputs import flag, is_many
+from ..symbolic.inputs import flag, several
 from .claim import Claim
 from .claims import CLAIMS
 
@@ -28,7 +27,7 @@ def select(wanted: Selector | Iterable[Selector] | None, *, simulate: bool) -> l
     flag("simulate", simulate)
     if wanted is None:
         return [claim for claim in CLAIMS if simulate or claim.kind != "statistical"]
-    selectors = list(islice(wanted, _MAX_SELECTORS)) if is_many(wanted) else [wanted]
+    selectors = several(wanted, _MAX_SELECTORS)
     if not 0 < len(selectors) < _MAX_SELECTORS:
         raise InputError("claims must name at least one claim, and be a list of finite length")
     chosen = list(dict.fromkeys(c for selector in selectors for c in _matches(selector, simulate)))

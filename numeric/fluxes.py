@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from itertools import islice
 from typing import TypeAlias
 
 import sympy as sp
@@ -27,7 +26,7 @@ def flux_list(name: str, value: object) -> list[sp.Expr]:
     """
     items = value.split(",") if isinstance(value, str) else value
     fluxes: list[sp.Expr] = []
-    for item in islice(items, MAX_FLUXES + 1) if inputs.is_many(items) else [items]:
+    for item in inputs.several(items, MAX_FLUXES + 1):
         is_range = isinstance(item, str) and ".." in item
         fluxes += _range(name, str(item)) if is_range else [inputs.positive(name, item)]
         if len(fluxes) > MAX_FLUXES:

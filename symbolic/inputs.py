@@ -7,7 +7,8 @@ import re
 from collections.abc import Collection, Iterable
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, SupportsFloat, TypeAlias, TypeGuard
+from itertools import islice
+from typing import Any, SupportsFloat, TypeAlias
 
 import sympy as sp
 
@@ -111,10 +112,14 @@ def require_modest_powers(name: str, value: sp.Basic) -> None:
                 raise refuse(name, value, _SIZE)
 
 
-def is_many(value: object) -> TypeGuard[Iterable[Any]]:
-    """Whether an argument that takes one value or several was given several."""
-    is_text = isinstance(value, str | bytes)
-    return isinstance(value, Iterable) and not is_text and getattr(value, "shape", None) != ()
+def several(value: object, limit: int) -> list[Any]:
+    """An argument that takes one value or several, as a list of the first ``limit``.
+
+    >>> several("2, 4", 3), several(range(10**9), 3)
+    (['2, 4'], [0, 1, 2])
+    """
+    is_single = isinstance(value, str | bytes) or getattr(value, "shape", None) == ()
+    return list(islice(value, limit)) if isinstance(value, Iterable) and not is_single else [value]
 
 
 def _above(name: str, value: object, bound: int, symbols: bool) -> sp.Expr:
