@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ..symbolic import latex
+from ..symbolic.covariance import COVARIANCES
+from ..symbolic.prefactors import PREFACTORS
 from .pages import render
-from .worked import COVARIANCES, PREFACTORS, Worked
+from .worked import Worked
 
 FORMAT_VERSION = 1
 #: Whole matrices are defined up to this p. Larger ones fit no page, and are cited by entry.

@@ -15,6 +15,7 @@ from ..symbolic.detection import detected_flux
 from ..symbolic.errors import refuse
 from ..symbolic.files import PathLike, as_path, reserve, write_files
 from ..symbolic.inputs import Number
+from ..symbolic.prefactors import PREFACTORS
 from .claim import Claim
 from .claims import CLAIMS
 from .macros import macro_file
@@ -25,7 +26,7 @@ from .selection import require_distinct_ids, select
 from .step import Run
 from .verdicts import Verdict
 from .verification import Progress, Verification, run_claims
-from .worked import PREFACTORS, Worked, worked_section
+from .worked import Worked, worked_section
 
 if TYPE_CHECKING:
     from ..numeric.fluxes import Fluxes

@@ -7,26 +7,14 @@ from functools import cached_property
 
 import sympy as sp
 
-from ..symbolic import (
-    filter_covariance,
-    filter_prefactor,
-    latex,
-    qcrb_prefactor,
-    retrofilter_covariance,
-    smoother_covariance,
-    smoother_prefactor,
-)
+from ..symbolic import latex
 from ..symbolic.balls import decimal_text, to_digits
+from ..symbolic.covariance import COVARIANCES
+from ..symbolic.prefactors import PREFACTORS
 from ..symbolic.trigonometry import RADICAL_P
 from . import typeset
 from .pages import render
 
-PREFACTORS = {"qcrb": qcrb_prefactor, "filter": filter_prefactor, "smoother": smoother_prefactor}
-COVARIANCES = {
-    "filter": filter_covariance,
-    "retrofilter": retrofilter_covariance,
-    "smoother": smoother_covariance,
-}
 _SYMBOLS = {"filter": r"\tilde V_F", "retrofilter": r"\tilde V_R", "smoother": r"\tilde V_S"}
 _PAGE = 80  # characters to a line
 _MOST_LINES = 250

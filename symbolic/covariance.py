@@ -61,6 +61,13 @@ def smoother_covariance(p: Number, *, digits: int | None = None) -> sp.Matrix:
     return smoother_matrix(p, digits, None)
 
 
+COVARIANCES = {
+    "filter": filter_covariance,
+    "retrofilter": retrofilter_covariance,
+    "smoother": smoother_covariance,
+}
+
+
 def cotangent_product(p: sp.Expr, k: sp.Expr) -> sp.Expr:
     """q_k, for symbols."""
     return sp.Product(sp.cot(sp.pi * _J / p), (_J, 1, k))

@@ -38,6 +38,9 @@ def smoother_prefactor(p: Number) -> sp.Expr:
     return qcrb_prefactor(p)
 
 
+PREFACTORS = {"qcrb": qcrb_prefactor, "filter": filter_prefactor, "smoother": smoother_prefactor}
+
+
 def error_unit(p: sp.Expr, kappa: sp.Expr, flux: sp.Expr) -> sp.Expr:
     """(4N/κ)^(−(p−1)/p), which the prefactors multiply."""
     return power(4 * flux / kappa, -(p - 1) / p)

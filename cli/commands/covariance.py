@@ -8,9 +8,9 @@ from typing import Annotated
 
 import typer
 
-from ... import symbolic
 from ...symbolic import InputError, inputs, latex
 from ...symbolic.balls import decimal_text
+from ...symbolic.covariance import COVARIANCES
 from ..output import Format, FormatOption, print_json, print_table
 
 SETTINGS = {"ignore_unknown_options": True}  # so that a negative P is refused as a number
@@ -45,7 +45,7 @@ def command(
     most = _MAX_DIGITS_PRINTED // (even // 2) ** 2
     if count and count > most:
         raise InputError(f"digits must be at most {most} to print all entries for p = {even}")
-    matrix = getattr(symbolic, f"{kind}_covariance")(even, digits=count)
+    matrix = COVARIANCES[kind](even, digits=count)
     as_latex = latex.decimal if count else latex.exact
     text = cache(as_latex if format is Format.latex else decimal_text)  # most entries repeat
     rows = [list(map(text, row)) for row in matrix.tolist()]

@@ -7,8 +7,9 @@ from typing import Annotated
 import sympy as sp
 import typer
 
-from ...symbolic import filter_prefactor, inputs, latex, qcrb_prefactor, smoother_prefactor
+from ...symbolic import inputs, latex
 from ...symbolic.balls import decimal_text, to_digits
+from ...symbolic.prefactors import PREFACTORS
 from ..output import Format, FormatOption, print_json, print_table
 
 SETTINGS = {"ignore_unknown_options": True}  # so that a negative P is refused as a number
@@ -29,8 +30,7 @@ def command(
       phasetrack prefactor 7/2 --digits 50 --format json
     """
     exponent, count = inputs.exponent(p), inputs.digit_count(digits)
-    finders = {"qcrb": qcrb_prefactor, "filter": filter_prefactor, "smoother": smoother_prefactor}
-    exact = {name: find(exponent) for name, find in finders.items()}
+    exact = {name: find(exponent) for name, find in PREFACTORS.items()}
     rounded: dict[str, sp.Expr] = {name: to_digits(x, count) for name, x in exact.items()}
     if format is Format.latex:
         for name, value in exact.items():

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 import sympy as sp
 
-from ...symbolic import filter_covariance, retrofilter_covariance, smoother_covariance
+from ...symbolic.covariance import COVARIANCES
 from ..formula import Relation, expression
 from ..notation import NAMES, Name, declare
 from ..step import Evidence, Method, RefutedError, Run, Step, UndecidedError
@@ -25,11 +25,7 @@ SEED = 1
 
 _REFINEMENTS = 3  # halvings of the standard error, before an inequality is called undecided
 _COVARIANCE_BATCHES = 16
-_COVARIANCES = {
-    "V_F": ("filter", filter_covariance),
-    "V_R": ("retrofilter", retrofilter_covariance),
-    "V_S": ("smoother", smoother_covariance),
-}
+_KINDS = {"V_F": "filter", "V_R": "retrofilter", "V_S": "smoother"}
 
 
 @dataclass(frozen=True)
@@ -154,9 +150,9 @@ def _sample(p: int) -> dict[sp.Basic, Array]:
 
     samples = sample_covariances(p, _COVARIANCE_BATCHES, derived_seed(SEED, f"covariance {p}"))
     values = {}
-    for name, (kind, exact) in _COVARIANCES.items():
+    for name, kind in _KINDS.items():
         values[NAMES[f"hat_{name}"].value] = samples[kind]
-        matrix = np.array(exact(p, digits=15), dtype=float)
+        matrix = np.array(COVARIANCES[kind](p, digits=15), dtype=float)
         values[NAMES[f"t{name}"].value] = np.broadcast_to(matrix, samples[kind].shape)
     return values
 
