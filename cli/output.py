@@ -12,6 +12,8 @@ from typing import Annotated
 
 import typer
 
+from ..symbolic.display import text_table
+
 FORMAT_VERSION = 1
 _SECONDS_BETWEEN_LOG_LINES = 5
 
@@ -34,10 +36,9 @@ def print_json(payload: Mapping[str, object]) -> None:
 
 
 def print_table(rows: Sequence[Sequence[str]]) -> None:
-    """Print aligned columns. No cell is wrapped or cut, so that digits survive a pipe."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        print("  ".join(map(str.ljust, row, widths)).rstrip())
+    """Print aligned columns."""
+    for line in text_table(rows):
+        print(line)
 
 
 @contextmanager

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from ..symbolic import InputError
-from ..symbolic.display import html_table, short
+from ..symbolic.display import html_table, short, text_table
 from ..symbolic.errors import show
 from ..symbolic.files import PathLike, as_path, write_whole
 from ..symbolic.inputs import flag, real
@@ -111,9 +111,7 @@ class SweepResults(list[SimulationResult]):
     """A list of results, which prints as a table with one row to a flux."""
 
     def __str__(self) -> str:
-        rows = [_COLUMNS, *map(cells, self)]
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+        return "\n".join(text_table([_COLUMNS, *map(cells, self)]))
 
     def _repr_html_(self) -> str:
         rows = ((*cells(result), "; ".join(result.warnings)) for result in self)

@@ -1,9 +1,9 @@
-"""Results for people to read: numbers as text, and tables for Jupyter."""
+"""Results for people to read: numbers as text, and tables for a terminal or Jupyter."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 
 import sympy as sp
@@ -36,6 +36,16 @@ def short(value: sp.Expr) -> str:
     if -4 < int(exponent or 0) < 5:
         return f"{float(value):.12g}"
     return re.sub(r"\.?0*$", "", mantissa) + f"e{int(exponent)}"
+
+
+def text_table(rows: Sequence[Sequence[str]]) -> Iterator[str]:
+    """Lines of aligned columns. No cell is wrapped or cut, so that digits survive a pipe.
+
+    >>> list(text_table([["p", "c"], ["10", "0.3"]]))
+    ['p   c', '10  0.3']
+    """
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
 
 def html_table(rows: Iterable[Sequence[object]], header: Sequence[str] = ()) -> str:
