@@ -12,7 +12,7 @@ from ..matrices import Entry, is_matrix, shape
 from ..notation import NAMES, k, l, n, p
 from ..step import Evidence, Method, Run, Step, UndecidedError, Use
 from . import calculus
-from .cases import Case, Rule, unfold
+from .cases import Case, Rule, rules_of, unfold
 from .normal_form import vanishes
 from .region import Bound, Region, bounds
 from .signs import doubtful_divisor, sign
@@ -80,12 +80,7 @@ class Algebra(Method):
             self._settle(case, relation.op, step)
 
     def _rules(self) -> list[Rule]:
-        return [
-            Rule.of(x, use.domain, general=use.values is None)
-            for use in self.given
-            if not use.factors
-            for x in use.equations
-        ]
+        return rules_of(use for use in self.given if not use.factors)
 
     def _settle(self, case: Case, op: str, step: Step) -> None:
         residual, *hints = case.expr

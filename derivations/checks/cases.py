@@ -6,7 +6,7 @@ of a sum depends on the indices, the region is cut in two and both halves are fo
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -15,7 +15,7 @@ from sympy.core.function import AppliedUndef
 
 from ..formula import Relation
 from ..matrices import Entry
-from ..step import UndecidedError
+from ..step import UndecidedError, Use
 from .entries import entry
 from .region import Bound, Region, bounds
 from .signs import sign
@@ -58,6 +58,15 @@ class Rule:
             return None
         domain = (Bound(bound.expr.xreplace(values), bound.strict) for bound in self.domain)
         return Rule(node, _substitute(self.right, frozenset(values.items())), (*domain, *signs))
+
+
+def rules_of(uses: Iterable[Use], *, general: bool = False) -> list[Rule]:
+    """The uses' equations. One used at given values holds only there, unless ``general``."""
+    return [
+        Rule.of(equation, use.domain, general=general or use.values is None)
+        for use in uses
+        for equation in use.equations
+    ]
 
 
 @dataclass(frozen=True)

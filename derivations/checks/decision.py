@@ -30,7 +30,7 @@ def decide(relation: Relation, digits: int | None) -> None:
 
 
 def _decide_scalar(relation: Relation, digits: int | None) -> None:
-    relation = Relation(_written_out(relation.left), relation.op, _written_out(relation.right))
+    relation = relation.map(_written_out)
     residual, op = relation.residual, relation.op
     if relation.left.free_symbols | relation.right.free_symbols:
         if digits:

@@ -6,7 +6,6 @@ import math
 import threading
 from collections.abc import Callable, Mapping
 from functools import cache, lru_cache, partial
-from itertools import product
 from typing import Any
 
 import mpmath
@@ -14,10 +13,10 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ...symbolic.errors import show
-from ..formula import Relation, expression
-from ..notation import NAMES
+from ..formula import Relation
 from ..step import Evidence, Method, RefutedError, Run, Step, UndecidedError, Use
-from .cases import Case, Rule, unfold
+from .cases import Case, rules_of, unfold
+from .points import sample_points
 from .region import Region, bounds
 
 _GUARD = 8
@@ -43,15 +42,8 @@ class Digits(Method):
         self.at, self.digits = at, digits
 
     def check(self, relation: Relation, step: Step, run: Run) -> Evidence:
-        rules = tuple(
-            Rule.of(equation, use.domain, general=use.values is None)
-            for use in self.given
-            for equation in use.equations
-        )
-        choices = {name: text.split(",") for name, text in self.at.items()}
-        for texts in product(*choices.values()):
-            named = dict(zip(choices, map(str.strip, texts), strict=True))
-            point = {NAMES[name].value: expression(text) for name, text in named.items()}
+        rules = tuple(rules_of(self.given))
+        for named, point in sample_points(self.at):
             sides = sp.Tuple(relation.left, relation.right)
             region = Region(tuple(bounds(Relation(x, "==", v) for x, v in point.items())))
             [case] = unfold(Case(sides, region, rules, {}))

@@ -14,8 +14,8 @@ from ..formula import Relation
 from ..matrices import is_matrix
 from ..ranges import describe
 from ..step import Evidence, Method, RefutedError, Run, Step, UndecidedError, Use
-from .cases import Rule
-from .instance import Instance
+from .cases import rules_of
+from .instance import Instance, instance_for
 from .modular import Rows
 from .region import Bound, bounds
 from .unchecked import Definition
@@ -35,15 +35,10 @@ class Exact(Method):
 
     def check(self, relation: Relation, step: Step, run: Run) -> Evidence:
         defining = [s for s in step.rests_on if isinstance(s.methods[0], Definition)]
-        definitions = [
-            Rule.of(equation, use.domain, general=True)
-            for use in (*self.given, *map(Use, defining))
-            for equation in use.equations
-        ]
+        definitions = rules_of([*self.given, *map(Use, defining)], general=True)
         checked = []
         for p in self.ps or run.ps:
-            field = run.once((Instance, p), lambda p=p: Instance(p))  # type: ignore[misc]
-            field.define(definitions)
+            field = instance_for(run, p, definitions)
             if relation.op in ("stable", "definite"):
                 _certify(field, field.matrix(relation.left), relation.op)
             elif relation.op != "==":

@@ -17,7 +17,7 @@ from ...symbolic import filter_covariance, retrofilter_covariance, smoother_cova
 from ...symbolic.cyclotomic import CyclotomicField, Element, Values
 from ..matrices import Blocks, Entry, Table, Transposed, is_matrix, shape
 from ..notation import mu, n, p
-from ..step import UndecidedError
+from ..step import Run, UndecidedError
 from .cases import Rule, head
 from .field_matrices import ONE, ZERO, diagonal, invert, multiply, square_root
 from .modular import Rows
@@ -199,3 +199,10 @@ class Instance(CyclotomicField):
             return super()._fractional_power(base, exponent)
         root = square_root(self, base)
         return self._repeat(root if exponent > 0 else self.invert(root), abs(int(exponent.p)))
+
+
+def instance_for(run: Run, even: int, definitions: Sequence[Rule]) -> Instance:
+    """The run's one field for this p, with ``definitions`` in force."""
+    field = run.once((Instance, even), lambda: Instance(even))
+    field.define(definitions)
+    return field

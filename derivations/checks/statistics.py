@@ -11,9 +11,10 @@ from typing import TYPE_CHECKING, ClassVar
 import sympy as sp
 
 from ...symbolic.covariance import COVARIANCES
-from ..formula import Relation, expression
+from ..formula import Relation
 from ..notation import NAMES, Name, declare
 from ..step import Evidence, Method, RefutedError, Run, Step, UndecidedError
+from .points import sample_points
 
 if TYPE_CHECKING:
     from ...numeric.kernel import Array
@@ -67,9 +68,7 @@ class Simulated(Method):
 
     def check(self, relation: Relation, step: Step, run: Run) -> Evidence:
         found = []
-        for texts in product(*(text.split(",") for text in self.at.values())):
-            named = dict(zip(self.at, map(str.strip, texts), strict=True))
-            point = {NAMES[name].value: expression(text) for name, text in named.items()}
+        for named, point in sample_points(self.at):
             case = relation.map(lambda side, point=point: side.xreplace(point))  # type: ignore[misc]
             found.append((case, self._decide(case, named, run)))
         if len(found) == 1 or relation.op != "==":

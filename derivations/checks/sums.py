@@ -10,13 +10,14 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ...symbolic.balls import working_precision
-from ..formula import Relation, expression
-from ..notation import NAMES, n, p
+from ..formula import Relation
+from ..notation import n, p
 from ..ranges import describe
 from ..step import Evidence, Method, RefutedError, Run, Step, Use
-from .cases import Rule
+from .cases import rules_of
 from .digits import compare
-from .instance import Instance
+from .instance import Instance, instance_for
+from .points import sample_points
 
 _DIGITS = 15
 _WORKING_DIGITS = 40
@@ -33,13 +34,9 @@ class FiniteSums(Method):
         self.ps, self.at = p, at
 
     def check(self, relation: Relation, step: Step, run: Run) -> Evidence:
-        rules = [Rule.of(x, use.domain, general=True) for use in self.given for x in use.equations]
-        symbols = [NAMES[name].value for name in self.at]
-        choices = [list(map(expression, text.split(","))) for text in self.at.values()]
-        for even, *values in product(self.ps, *choices):
-            field = run.once((Instance, even), lambda even=even: Instance(even))  # type: ignore[misc]
-            field.define(rules)
-            point = dict(zip(symbols, values, strict=True))
+        rules = rules_of(self.given, general=True)
+        for even, (_, point) in product(self.ps, sample_points(self.at)):
+            field = instance_for(run, even, rules)
             known = point | {p: sp.Integer(even), n: sp.Integer(even // 2 - 1)}
             case = Relation(
                 relation.left.xreplace(known), relation.op, relation.right.xreplace(known)
