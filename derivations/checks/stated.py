@@ -123,26 +123,26 @@ def _relation(statement: object, digits: int | None) -> Relation:
 
 
 def _side(value: object) -> sp.Expr:
+    if isinstance(value, sp.MatrixBase):
+        value = sp.ImmutableMatrix(value)  # which, unlike a mutable one, is an expression
     if isinstance(value, sp.Expr):
         inputs.require_modest_powers("each number in the statement", value)
-    if isinstance(value, sp.Basic | sp.MatrixBase) and _has_operators(value):
+    if isinstance(value, sp.Basic) and _has_operators(value):
         raise refuse("each side of a statement", value, "made of symbols that commute")
     if isinstance(value, sp.MatrixBase) and 0 not in value.shape:
-        return sp.ImmutableMatrix(value)
+        return value
     if isinstance(value, sp.MatrixExpr) and all(sp.S(x).is_Integer and x > 0 for x in value.shape):
         return value.as_explicit()
     if isinstance(value, sp.Expr) and not value.is_Matrix:
         return value
-    if isinstance(value, sp.MatrixBase | sp.MatrixExpr):
+    if isinstance(value, sp.MatrixExpr):
         raise refuse("a matrix in a statement", value, "of a known size, and not empty")
     number = inputs.real("each side of a statement", value)
     return sp.Float(value) if isinstance(value, float) else number
 
 
-def _has_operators(value: sp.Basic | sp.MatrixBase) -> bool:
-    nodes = sp.preorder_traversal(
-        sp.ImmutableMatrix(value) if isinstance(value, sp.MatrixBase) else value
-    )
+def _has_operators(value: sp.Basic) -> bool:
+    nodes = sp.preorder_traversal(value)
     scalars = (x for x in nodes if isinstance(x, sp.Expr) and not x.is_Matrix)
     return any(x.is_commutative is False for x in scalars)
 

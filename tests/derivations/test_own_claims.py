@@ -192,3 +192,10 @@ def test_truth_and_display(mixed):
     assert "1 claim holds, 2 failed" in repr(mixed)
     assert "&lt;b&gt;" in mixed._repr_html_()
     assert sp.latex(mixed.verdicts[2].claim.statement).startswith(r"\tilde V_F = ")
+
+
+@pytest.mark.parametrize("matrix", [sp.Matrix, sp.SparseMatrix, sp.ImmutableMatrix])
+def test_a_huge_power_is_refused_in_every_kind_of_matrix(matrix):
+    tower = sp.Pow(9, sp.Pow(9, 9, evaluate=False), evaluate=False)
+    with pytest.raises(InputError, match="at most 1000 digits"):
+        Claim("tower", (matrix([tower]), matrix([1])))
