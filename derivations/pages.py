@@ -111,7 +111,5 @@ def _environment() -> jinja2.Environment:
         keep_trailing_newline=True,
         undefined=jinja2.StrictUndefined,
     )
-    environment.filters.update(
-        text=latex.escape, mathematics=_mathematics, formula=latex.user_latex, shown=shown
-    )
+    environment.filters.update(text=latex.escape, mathematics=_mathematics, shown=shown)
     return environment

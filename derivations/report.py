@@ -142,7 +142,6 @@ def _source(
         "report.tex.j2",
         version=version("phasetrack"),
         verification=verification,
-        verdicts={verdict.claim.id: verdict for verdict in verification},
         ps=describe(verification.p),
         narrator=narrator,
         tell=lambda topic: narrator.tell(claim for claim in claims if claim.topic == topic),
