@@ -25,7 +25,7 @@ from .ranges import Exponents, describe, even_exponents
 from .selection import require_distinct_ids, select
 from .step import Run
 from .verdicts import Verdict
-from .verification import Progress, Verification, run_claims
+from .verification import Progress, Verification, require_progress, run_claims
 from .worked import Worked, worked_section
 
 if TYPE_CHECKING:
@@ -76,8 +76,7 @@ def write_report(
     cases = [Worked(even, inputs.digit_count(digits)) for even in run.ps]
     claims = [*select(None, simulate=simulate), *_extra(extra_claims)]
     require_distinct_ids(claims)
-    if progress is not None and not callable(progress):
-        raise refuse("progress", progress, "a function of (id, done, total)")
+    require_progress(progress)
     if spectrum is not None:
         from . import spectrum_section as given  # loads Matplotlib
 

@@ -121,14 +121,19 @@ def verify(
 
 def run_claims(claims: Sequence[Claim], run: Run, progress: Progress | None) -> Verification:
     """Judge each claim in turn."""
-    if progress is not None and not callable(progress):
-        raise refuse("progress", progress, "a function of (id, done, total)")
+    require_progress(progress)
     verdicts = []
     for done, claim in enumerate(claims):
         if progress:
             progress(claim.id, done, len(claims))
         verdicts.append(judge(claim, run))
     return Verification(tuple(verdicts), run.ps)
+
+
+def require_progress(progress: object) -> None:
+    """Refuse a ``progress`` that cannot be called, before any work is done."""
+    if progress is not None and not callable(progress):
+        raise refuse("progress", progress, "a function of (id, done, total)")
 
 
 def describe_claim(claim: Claim) -> dict[str, object]:
