@@ -7,7 +7,6 @@ from ..step import Step
 from .model import LINEAR_SIGNAL, SIGNAL
 
 symbol("chi", r"\chi", positive=True)
-symbol("rate", r"\lambda", positive=True)
 symbol("phi_0", r"\varphi_0", real=True)
 symbol("s_1", positive=True)
 symbol("s_2", positive=True)

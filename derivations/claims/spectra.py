@@ -8,7 +8,6 @@ from ..checks import Algebra, Definition, Digits, Premise
 from ..claim import Derivation, topic
 from ..notation import NAMES, Name, declare, symbol
 from ..step import Step
-from . import abc_method  # noqa: F401 (it declares the name `rate`)
 from .lag import FIXED_LAG, RESPONSE
 from .power_law import FILTER_PREFACTOR, POWER_LAW, SMOOTHER_PREFACTOR
 from .wiener import FILTER_ERROR, FLOOR, SMOOTHER_ERROR
