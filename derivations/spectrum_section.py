@@ -14,6 +14,7 @@ from ..numeric.fluxes import flux_list
 from ..numeric.lag import read_lag
 from ..numeric.measured import MeasuredSpectrum, numeric_spectrum
 from ..numeric.survey import Survey, survey
+from ..numeric.survey_table import MISSING, columns, notes
 from ..symbolic import ComputationError, InputError, PowerLaw, Spectrum, latex
 from ..symbolic.detection import detected_flux
 from ..symbolic.display import scientific, short
@@ -27,7 +28,6 @@ from .second_routes import RationalFactor
 from .spectrum_claims import Derived, derive, detected_symbol
 from .spectrum_latex import equation, mathematics, sentence
 from .spectrum_plot import plot_bytes
-from .survey_table import MISSING, columns, notes
 from .verification import Progress
 
 FIGURE = "spectrum.pdf"

@@ -92,7 +92,7 @@ def command(
 
 
 def _print(result: Survey, typed: str, output_format: Format) -> None:
-    from ...derivations.survey_table import columns, detector, latex_table, notes
+    from ...numeric.survey_table import columns, detector, latex_table, notes
     from ...symbolic.display import short
 
     spectrum, table = result.spectrum, columns(result)

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from ..numeric.survey import SETTLED, Survey
 from ..symbolic.display import scientific, short
 from ..symbolic.latex import latex_number
+from .survey import SETTLED, Survey
 
 MISSING = "-"
 
