@@ -108,43 +108,47 @@ def by_tanh_sinh(density: Density, flux: sp.Expr) -> tuple[sp.Expr, sp.Expr] | N
     >>> [round(float(x), 9) for x in by_tanh_sinh(density_of(PowerLaw(2, 1)), sp.Integer(100))]
     [0.05, 0.025]
     """
-    from scipy.integrate import tanhsinh
-
     log_gain = log_of(4 * flux)
 
-    def log_integrand(u: Floats, is_filter: bool) -> Floats:
-        log_y = np.clip(density.log(u) + log_gain, -1e300, 1e300)
+    def log_ratio(u: Floats) -> Floats:
+        return np.asarray(np.clip(density.log(u) + log_gain, -1e300, 1e300))
+
+    def filtered(u: Floats) -> Floats:
+        log_y = log_ratio(u)
         level = np.logaddexp(0, log_y)
-        if not is_filter:
-            return np.asarray(u - np.logaddexp(0, -log_y))
         return np.asarray(u + np.where(log_y < -40, log_y, np.log(np.maximum(level, 1e-300))))
 
+    def smoothed(u: Floats) -> Floats:
+        return np.asarray(u - np.logaddexp(0, -log_ratio(u)))
+
     edges, results = _edges(density, log_gain), []
-    for is_filter in (True, False):
-
-        def integrand(u: Floats, is_filter: bool = is_filter) -> Floats:
-            return log_integrand(u, is_filter)
-
-        # A piece need only be accurate against the whole, for which the midpoint rule will do.
-        rough = np.logaddexp.reduce(
-            integrand(edges[1:] / 2 + edges[:-1] / 2) + np.log(np.diff(edges))
-        )
-        total = error = -math.inf
-        for first in range(0, len(edges) - 1, _BATCH):
-            ends = edges[first : first + _BATCH + 1]
-
-            def scaled(u: Floats, rough: float = rough) -> Floats:
-                with np.errstate(all="ignore"):
-                    return np.asarray(np.exp(integrand(u) - rough))
-
-            found = tanhsinh(scaled, ends[:-1], ends[1:], atol=1e-16, rtol=1e-13, maxlevel=8)
-            with np.errstate(all="ignore"):
-                total = np.logaddexp(total, rough + np.log(found.integral.sum()))
-                error = np.logaddexp(error, rough + np.log(found.error.sum()))
-        if not error < total + _CONVERGED:
+    for log_integrand in (filtered, smoothed):
+        if (total := _log_integral(log_integrand, edges)) is None:
             return None
         results.append(sp.exp(sp.Float(total - log_gain - math.log(math.pi), _DIGITS)))
     return results[0], results[1]
+
+
+def _log_integral(log_integrand: Callable[[Floats], Floats], edges: Floats) -> float | None:
+    """The logarithm of the integral over all pieces, or None if it has not converged."""
+    from scipy.integrate import tanhsinh
+
+    # A piece need only be accurate against the whole, for which the midpoint rule will do.
+    middles = edges[1:] / 2 + edges[:-1] / 2
+    rough = np.logaddexp.reduce(log_integrand(middles) + np.log(np.diff(edges)))
+
+    def scaled(u: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            return np.asarray(np.exp(log_integrand(u) - rough))
+
+    total = error = -math.inf
+    for first in range(0, len(edges) - 1, _BATCH):
+        ends = edges[first : first + _BATCH + 1]
+        found = tanhsinh(scaled, ends[:-1], ends[1:], atol=1e-16, rtol=1e-13, maxlevel=8)
+        with np.errstate(all="ignore"):
+            total = np.logaddexp(total, rough + np.log(found.integral.sum()))
+            error = np.logaddexp(error, rough + np.log(found.error.sum()))
+    return total if error < total + _CONVERGED else None
 
 
 def _edges(density: Density, log_gain: float) -> Floats:
