@@ -1,7 +1,9 @@
 import os
+import re
 import resource
 import shutil
 import signal
+import subprocess
 from contextlib import contextmanager
 from pathlib import Path
 from types import SimpleNamespace
@@ -48,6 +50,20 @@ def cli(capsys):
         return SimpleNamespace(status=status, out=out, err=err)
 
     return run
+
+
+@pytest.fixture
+def compiles_cleanly():
+    """Run pdflatex, and require a log without warnings, overfull boxes or missing characters."""
+
+    def check(folder, name="report.tex", passes=3):
+        for _ in range(passes):
+            command = ["pdflatex", "-no-shell-escape", "-interaction=nonstopmode", name]
+            subprocess.run(command, cwd=folder, check=True, capture_output=True)
+        log = (folder / name).with_suffix(".log").read_text(errors="replace")
+        assert re.findall(r"Overfull.*|.*Warning.*|Missing character.*", log) == []
+
+    return check
 
 
 class Hang(BaseException):

@@ -15,19 +15,6 @@ from phasetrack.symbolic import InputError, filter_covariance, retrofilter_covar
 NASTY = r"100% of $x_1 & \input{notes.tex} #1 ~ <é> 光 " + "w" * 200
 
 
-def typeset(folder, name="report.tex", passes=3):
-    """Compile, and return the log."""
-    for _ in range(passes):
-        command = ["pdflatex", "-no-shell-escape", "-interaction=nonstopmode", name]
-        subprocess.run(command, cwd=folder, check=True, capture_output=True)
-    path = folder / name
-    return path.with_suffix(".log").read_text(errors="replace")
-
-
-def assert_clean(log):
-    assert re.findall(r"Overfull.*|.*Warning.*|Missing character.*", log) == []
-
-
 @pytest.fixture(scope="module")
 def plain(tmp_path_factory):
     """The default report, from the command, in a process that cannot find TeX."""
@@ -69,9 +56,9 @@ def test_the_same_input_gives_the_same_bytes(plain, tmp_path, monkeypatch):
 
 
 @pytest.mark.tex
-def test_the_default_report_compiles_cleanly(plain, tmp_path):
+def test_the_default_report_compiles_cleanly(plain, tmp_path, compiles_cleanly):
     shutil.copy(plain[0] / "report.tex", tmp_path)
-    assert_clean(typeset(tmp_path))
+    compiles_cleanly(tmp_path)
 
 
 @pytest.mark.slow
@@ -79,16 +66,16 @@ def test_the_default_report_compiles_cleanly(plain, tmp_path):
 @pytest.mark.parametrize(
     ("p", "digits"), [("2,8,10,12,20,100", 300), ("2..24,100", 8), ("4,14", 10_000), ("2..16", 20)]
 )
-def test_wide_matrices_and_long_numbers_fit(tmp_path, p, digits):
+def test_wide_matrices_and_long_numbers_fit(tmp_path, compiles_cleanly, p, digits):
     report = write_report(tmp_path, p=p, digits=digits)
     assert report.verification.passed
     assert report.pdf.read_bytes().startswith(b"%PDF")
-    assert_clean(typeset(tmp_path))
+    compiles_cleanly(tmp_path)
 
 
 @pytest.mark.slow
 @pytest.mark.tex
-def test_own_claims_are_typeset_and_a_failure_is_shown(tmp_path):
+def test_own_claims_are_typeset_and_a_failure_is_shown(tmp_path, compiles_cleanly):
     x = sp.Symbol(NASTY[:40])
     claims = [
         Claim("odd_name", ((x + 1) ** 30, sp.expand((x + 1) ** 30)), title=NASTY),
@@ -96,7 +83,7 @@ def test_own_claims_are_typeset_and_a_failure_is_shown(tmp_path):
     ]
     report = write_report(tmp_path, p=4, extra_claims=claims)
     assert [v.claim.id for v in report.verification if not v.passed] == ["wrong"]
-    assert_clean(typeset(tmp_path))
+    compiles_cleanly(tmp_path)
     source = report.tex.read_text()
     assert "Every check passed" not in source
     assert r"\input{" not in source
@@ -104,7 +91,7 @@ def test_own_claims_are_typeset_and_a_failure_is_shown(tmp_path):
 
 
 @pytest.mark.tex
-def test_macros_give_the_right_entries(tmp_path):
+def test_macros_give_the_right_entries(tmp_path, compiles_cleanly):
     (tmp_path / "macros.tex").write_text(macro_file([Worked(8, 8), Worked(100, 8)]))
     cells = [(100, 0, 0), (100, 49, 48), (100, 7, 30), (100, 45, 20), (8, 3, 0)]
     uses = [rf"\ptentry{{retrofilter}}{{{p}}}{{{k}}}{{{l}}}" for p, k, l in cells]
@@ -113,7 +100,7 @@ def test_macros_give_the_right_entries(tmp_path):
     body = "\n\n".join(uses)
     paper = rf"\documentclass{{article}}\input{{macros}}\begin{{document}}{body}\end{{document}}"
     (tmp_path / "paper.tex").write_text(paper)
-    assert_clean(typeset(tmp_path, "paper.tex", 1))
+    compiles_cleanly(tmp_path, "paper.tex", 1)
     text = subprocess.check_output(["pdftotext", "-raw", "paper.pdf", "-"], cwd=tmp_path, text=True)
     for line, (p, k, l) in zip(text.splitlines(), cells, strict=False):
         expected = str(retrofilter_covariance(p, digits=8)[k, l]).partition("e")[0]
@@ -121,7 +108,7 @@ def test_macros_give_the_right_entries(tmp_path):
     assert text.count("6.3086441") == 2
     (tmp_path / "paper.tex").write_text(paper.replace("{filter}{8}", "{filter}{6}"))
     with pytest.raises(subprocess.CalledProcessError):
-        typeset(tmp_path, "paper.tex", 1)
+        compiles_cleanly(tmp_path, "paper.tex", 1)
 
 
 def test_a_foreign_or_edited_file_is_kept(plain, tmp_path):

@@ -1,8 +1,6 @@
 """The report's section on a user's spectrum."""
 
 import dataclasses
-import re
-import subprocess
 from pathlib import Path
 
 import pytest
@@ -75,14 +73,12 @@ def test_options_that_belong_together(tmp_path, options, message):
         (["--file", "50% of #1 & a_b.csv", "--flux", "1e11"], r"50\% of \#1 \& a\_b.csv"),
     ],
 )
-def test_the_section_compiles_cleanly(cli, tmp_path, monkeypatch, options, expected):
+def test_the_section_compiles_cleanly(
+    cli, tmp_path, compiles_cleanly, monkeypatch, options, expected
+):
     monkeypatch.chdir(tmp_path)
     Path("50% of #1 & a_b.csv").write_bytes(NOISE.read_bytes())
     done = cli("report", *options, "-o", ".")
     assert done.status == 0, done.out + done.err
     assert expected in Path("report.tex").read_text().partition(r"\label{sec:spectrum}")[2]
-    command = ["pdflatex", "-no-shell-escape", "-interaction=nonstopmode", "report.tex"]
-    for _ in range(3):
-        subprocess.run(command, check=True, capture_output=True)
-    log = Path("report.log").read_text(errors="replace")
-    assert re.findall(r"Overfull.*|.*Warning.*|Missing character.*", log) == []
+    compiles_cleanly(tmp_path)

@@ -3,7 +3,6 @@
 import ast
 import copy
 import re
-import subprocess
 
 import pytest
 
@@ -119,7 +118,7 @@ def test_each_claim_holds_and_fails_when_spoiled(claim, run):
 
 @pytest.mark.slow
 @pytest.mark.tex
-def test_the_report_with_its_simulations(cli, tmp_path):
+def test_the_report_with_its_simulations(cli, tmp_path, compiles_cleanly):
     done = cli("report", "--simulate", "--p", "2,4", "-o", tmp_path)
     assert done.status == 0, done.out + done.err
     assert {*SECTION_FILES, "report.pdf"} <= {path.name for path in tmp_path.iterdir()}
@@ -131,8 +130,4 @@ def test_the_report_with_its_simulations(cli, tmp_path):
     assert len(rows) == len(simulated.EXPONENTS.split(","))
     for row in rows:
         assert [*map(float, row[1::2])] == pytest.approx([*map(float, row[::2])], rel=0.01)
-    command = ["pdflatex", "-no-shell-escape", "-interaction=nonstopmode", "report.tex"]
-    for _ in range(3):
-        subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
-    log = (tmp_path / "report.log").read_text(errors="replace")
-    assert re.findall(r"Overfull.*|.*Warning.*|Missing character.*", log) == []
+    compiles_cleanly(tmp_path)
