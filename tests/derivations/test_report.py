@@ -41,6 +41,8 @@ def test_without_tex_it_says_how_to_get_the_pdf(plain):
 def test_each_step_is_printed_as_it_was_checked(plain):
     source = (plain[0] / "report.tex").read_text()
     assert "Every check passed" in source
+    assert "is the exception" not in source
+    assert "does not know the rows" not in source
     for claim in (claim for claim in CLAIMS if claim.kind != "statistical"):
         for step in claim.steps:
             assert source.count(rf"{{{step.label}}}{{") >= 1, claim.id
@@ -86,6 +88,7 @@ def test_own_claims_are_typeset_and_a_failure_is_shown(tmp_path, compiles_cleanl
     compiles_cleanly(tmp_path)
     source = report.tex.read_text()
     assert "Every check passed" not in source
+    assert "does not know the rows" in source
     assert r"\input{" not in source
     assert re.search(r"\\numbered\{\\failed\}.*\n\\failure\{false at p = 4, entry", source)
 

@@ -80,5 +80,7 @@ def test_the_section_compiles_cleanly(
     Path("50% of #1 & a_b.csv").write_bytes(NOISE.read_bytes())
     done = cli("report", *options, "-o", ".")
     assert done.status == 0, done.out + done.err
-    assert expected in Path("report.tex").read_text().partition(r"\label{sec:spectrum}")[2]
+    before, _, after = Path("report.tex").read_text().partition(r"\label{sec:spectrum}")
+    assert expected in after
+    assert r"Section~\ref{sec:spectrum} is the exception" in before
     compiles_cleanly(tmp_path)
