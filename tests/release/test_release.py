@@ -12,11 +12,11 @@ from pathlib import Path
 
 import pytest
 
-from phasetrack.derivations import write_report
+from phasetrack.derivations import verify, write_report
 from phasetrack.numeric import SimulationResult
 
 HERE = Path(__file__).parent
-RELEASES = ["109fbb5", "a987c0b"]
+RELEASES = ["109fbb5", "a987c0b", "03541b0"]
 SEEDED = "--seed 1 --rel-error 0.05"
 #: Each stored JSON file, and the command that wrote it.
 COMMANDS = {
@@ -35,7 +35,7 @@ COMMANDS = {
 VERSIONS = {"version", "numpy_version"}
 #: Fields that describe the code of the day, and so keep only their type.
 WORDING = {"version", "title", "statement", "evidence", "premises", "counterexample", "kind"}
-WORDING |= {"basis", "scope", "points"}
+WORDING |= {"scope", "points", "formula", "reason", "problems", "declaration"}
 
 
 def stored(name):
@@ -107,6 +107,11 @@ def test_a_checkpoint_resumes_without_simulating_again(cli, tmp_path):
         ("109fbb5/verify_list", "--list"),
         ("a987c0b/verify_list", "--list"),
         ("a987c0b/verify_claims", "--claims my_claims.py --p 2..8"),
+        ("03541b0/verify_derivation", "my_derivation.py"),
+        ("03541b0/verify_manuscript", "marked.tex"),
+        ("03541b0/verify_displays", "marked.tex --list"),
+        pytest.param("03541b0/verify_mirror", "mirror.tex", marks=pytest.mark.slow),
+        pytest.param("03541b0/verify", "", marks=pytest.mark.slow),
         pytest.param("109fbb5/verify", "--p 2..8", marks=pytest.mark.slow),
         pytest.param("a987c0b/verify", "--p 2..8", marks=pytest.mark.slow),
     ],
@@ -116,7 +121,15 @@ def test_the_verdicts_keep_their_claims_and_fields(name, options, cli, monkeypat
     old, new = stored(name), json.loads(cli("verify", *options.split(), "--format", "json").out)
     by_id = {claim["id"]: claim for claim in new["claims"]}
     new["claims"] = [by_id[claim["id"]] for claim in old["claims"]]
-    assert_kept(old, new, WORDING)
+    # Some of the paper's claims have gained a proof since the first two releases.
+    assert_kept(old, new, WORDING if name.startswith("03541b0") else WORDING | {"basis"})
+
+
+@pytest.mark.slow
+def test_no_claim_of_the_paper_has_changed_its_basis():
+    """basis.json has every claim of release 03541b0, including those that need a simulation."""
+    found = {verdict.claim.id: verdict.basis for verdict in verify(simulate=True)}
+    assert_kept(stored("03541b0/basis"), found, free=())
 
 
 @pytest.mark.slow
