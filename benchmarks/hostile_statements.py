@@ -31,9 +31,9 @@ from phasetrack.derivations.prover.decision import decide
 from phasetrack.derivations.prover.enclosures.evaluation import OutOfTimeError
 from phasetrack.derivations.prover.problem import Allowance, Budget, NeedsSearchError, Problem
 from phasetrack.derivations.prover.trial import Trial
-from phasetrack.derivations.statement import read_statement
-from phasetrack.derivations.ties import require_untied, ties_in
-from phasetrack.derivations.two_routes import Question, answer
+from phasetrack.derivations.running.two_routes import Question, answer
+from phasetrack.derivations.statements.statement import read_statement
+from phasetrack.derivations.statements.ties import require_untied, ties_in
 from phasetrack.support.cores import usable_cores
 from phasetrack.symbolic import InputError
 

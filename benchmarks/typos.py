@@ -20,7 +20,6 @@ import numpy as np
 from typo_kinds import typos
 
 from phasetrack.derivations import CLAIMS
-from phasetrack.derivations.claim import judge
 from phasetrack.derivations.evidence import Run
 from phasetrack.derivations.paper.checks import (
     Algebra,
@@ -39,6 +38,7 @@ from phasetrack.derivations.paper.scope import Model
 from phasetrack.derivations.paper.selection import named
 from phasetrack.derivations.paper.step import Step
 from phasetrack.derivations.prover.algebra.normal_form import vanishes
+from phasetrack.derivations.running.judging import judge
 
 CAUGHT, HARMLESS, SURVIVED = "caught", "proved true", "survived"
 #: The evaluation missed it, and only a proof or a later step caught it.

@@ -14,11 +14,11 @@ from ..support.errors import InputError, refuse
 from ..support.exponents import Exponents, even_exponents
 from ..support.files import PathLike, as_path
 from ..support.progress import Progress, read_progress
-from .claim import DEFAULT_P, Claim
-from .derivation import Derivation
 from .evidence import Run
+from .running.verification import Verification, run_claims
 from .selection import Selector, are_own, listing, select
-from .verification import Verification, run_claims
+from .statements.claim import DEFAULT_P, Claim
+from .statements.derivation import Derivation
 
 if TYPE_CHECKING:
     from ..numeric.fluxes import Fluxes

@@ -13,10 +13,10 @@ from types import ModuleType
 
 from ..support.errors import InputError, show
 from ..support.files import PathLike, as_path
-from .check import Check
-from .claim import Claim
-from .derivation import Derivation
 from .selection import Selector, select
+from .statements.check import Check
+from .statements.claim import Claim
+from .statements.derivation import Derivation
 
 MAX_BYTES = 10**7
 

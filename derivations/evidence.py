@@ -79,6 +79,11 @@ class Failure:
     p: str | None = None
     entry: str | None = None
     residual: str | None = None
+    #: The number of the link that failed, counted from 1, if the statement has several.
+    link: int | None = None
+    #: Where the sign of that link stands, if the statement was read from a manuscript.
+    file: str | None = None
+    line: int | None = None
 
     def __str__(self) -> str:
         return f"{show(self.formula, 160)[1:-1]}: {self.reason}"

@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 
 from ..support.errors import InputError, refuse
 from ..support.inputs import several
-from .claim import Claim
-from .derivation import Derivation
+from .statements.claim import Claim
+from .statements.derivation import Derivation
 
 Selector: TypeAlias = Claim | Derivation | str | int
 _MAX_SELECTORS = 100_000

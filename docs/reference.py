@@ -19,8 +19,8 @@ PARTS = ("derivations", "symbolic", "numeric", "cli")
 #: Users get these as results and never build them, so they are not exported.
 RESULTS = {
     "derivations": (
-        "verification.Verification",
-        "claim.Verdict",
+        "running.verification.Verification",
+        "running.verdict.Verdict",
         "evidence.Failure",
         "report.files.Report",
     ),

@@ -15,9 +15,14 @@ ORDER = {
     "": "support symbolic numeric derivations cli",
     "symbolic": "arithmetic riccati *",
     "numeric": "* spectra reading limits estimators montecarlo",
+    "derivations": "evidence statements crosscheck prover running report worked manuscript"
+    " selection claims_file paper",
     "derivations/paper": "language scope step evaluation outcomes checks models figures entry"
     " sources exposition claims selection sharing report",
 }
+#: Public methods such as `Claim.check` call on the folders above theirs. These modules may import
+#: upwards, but only inside a function or for a type annotation.
+DOORS = {("derivations", "statements", name) for name in ("claim", "derivation", "statement")}
 FILES = {
     path.relative_to(ROOT).with_suffix("").parts: path
     for part in ORDER[""].split()
@@ -26,7 +31,8 @@ FILES = {
 
 
 def imports(module):
-    for node in ast.walk(ast.parse(FILES[module].read_text(encoding="utf-8"))):
+    tree = ast.parse(FILES[module].read_text(encoding="utf-8"))
+    for node in tree.body if module in DOORS else ast.walk(tree):
         if isinstance(node, ast.ImportFrom) and node.level:
             base = (*module[: -node.level], *(node.module.split(".") if node.module else ()))
             for alias in node.names:
@@ -88,7 +94,8 @@ def test_the_prover_knows_nothing_of_claims_or_of_the_cross_check():
     reached = {
         module for module in reached_from("derivations", "prover") if module[0] == "derivations"
     }
-    assert reached == {("derivations", "evidence")}
+    shared = {("derivations", "statements", name) for name in ("hypotheses", "matrices")}
+    assert reached == {("derivations", "evidence"), *shared}
 
 
 def test_the_cross_check_imports_nothing_of_the_provers():
@@ -129,6 +136,11 @@ def test_checking_and_reporting_a_users_claims_does_not_load_the_registry(tmp_pa
 
 def test_no_modules_import_each_other_in_a_circle():
     assert set(TopologicalSorter(GRAPH).static_order()) == set(FILES)
+
+
+def test_at_most_five_modules_of_derivations_are_loose():
+    loose = [x[1] for x in FILES if x[0] == "derivations" and not x[2:] and x[1] != "__init__"]
+    assert len(loose) <= 5, loose
 
 
 def test_no_folder_is_a_heap():

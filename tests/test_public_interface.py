@@ -13,10 +13,10 @@ import typer
 
 from phasetrack.cli.app import _application
 from phasetrack.derivations import CLAIMS, Claim
-from phasetrack.derivations.claim import Verdict
 from phasetrack.derivations.evidence import Failure
 from phasetrack.derivations.report.files import Report
-from phasetrack.derivations.verification import Verification
+from phasetrack.derivations.running.verdict import Verdict
+from phasetrack.derivations.running.verification import Verification
 from phasetrack.numeric.estimators.causal import CausalFilter
 from phasetrack.numeric.estimators.record import PhaseEstimate
 

@@ -9,10 +9,10 @@ from typing import Annotated
 import typer
 
 from ...derivations import chosen_claims, verify
-from ...derivations.claim import DEFAULT_P
 from ...derivations.claims_file import is_manuscript
+from ...derivations.running.verification import Verification, describe_claim
 from ...derivations.selection import Selector
-from ...derivations.verification import Verification, describe_claim
+from ...derivations.statements.claim import DEFAULT_P
 from ...support.errors import InputError
 from .. import own_claims
 from ..output import print_json, print_table, progress

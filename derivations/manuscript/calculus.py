@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from ..statement import entrywise
+from ..statements.statement import entrywise
 from .names import Names, Spelling, as_name, spelling, take
 from .operations import product, scalar
 from .tokens import Token, spelled, split, token, unreadable

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from ..statement import Numeral
+from ..statements.statement import Numeral
 from .bars import with_bars_paired
 from .calculus import DERIVATIVES, OPERATORS, TIMES
 from .functions import BRACKETS, Calls

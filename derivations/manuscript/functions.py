@@ -9,7 +9,7 @@ from functools import partial
 
 import sympy as sp
 
-from ..definitions import substituted
+from ..statements.definitions import substituted
 from .calculus import OPERATORS, TIMES, Calculus
 from .names import Function, Spelling, as_name, spelling, take
 from .operations import power, product, quotient, scalar, square

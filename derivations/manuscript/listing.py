@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ...support.files import PathLike, as_path
-from ..claim import Place
+from ..statements.statement import Place
 from .equations import labels_in
 from .marks import Mark
 from .reading import Reading

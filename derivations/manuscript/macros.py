@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from ..claim import Place
+from ..statements.statement import Place
 from .source import TokenStream, tokens_of
 from .tokens import Token, UnreadableError, quoted, token
 from .vocabulary import is_standard

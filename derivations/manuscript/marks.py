@@ -6,8 +6,7 @@ import difflib
 import re
 from dataclasses import dataclass, field
 
-from ..claim import Place
-from ..statement import MAX_TIMEOUT, Statement
+from ..statements.statement import MAX_TIMEOUT, Place, Statement
 from .source import tokens_of
 from .tokens import Token, UnreadableError, quoted
 

@@ -13,11 +13,18 @@ from sympy.core.facts import InconsistentAssumptions
 
 from ...support.errors import InputError, PlacesError
 from ...support.files import PathLike, as_path
-from ..claim import Place
-from ..definitions import Defined
-from ..derivation import Derivation
-from ..outline import Assumed
-from ..statement import MAX_LINKS, Link, Numeral, RelationChain, Statement, require_comparable
+from ..statements.definitions import Defined
+from ..statements.derivation import Derivation
+from ..statements.outline import Assumed
+from ..statements.statement import (
+    MAX_LINKS,
+    Link,
+    Numeral,
+    Place,
+    RelationChain,
+    Statement,
+    require_comparable,
+)
 from .equations import DEFINITE_SIGNS, LOOSE_SIGNS, NumberedEquation, WrittenChain, chains_in
 from .formulas import AND, CONDITION_WORDS, SIGNS, FormulaReader, digits_of, stripped
 from .marks import Mark

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
-from ..claim import Place
+from ..statements.statement import Place
 from .macros import DEFINERS, MAX_TOTAL_EXPANSION, Macros
 from .marks import Mark, is_mark, read_mark
 from .source import TokenStream

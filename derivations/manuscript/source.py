@@ -15,7 +15,7 @@ from operator import indexOf
 from pathlib import Path
 
 from ...support.errors import InputError, show
-from ..claim import Place
+from ..statements.statement import Place
 from .tokens import Token, UnreadableError, quoted, token
 
 MAX_BYTES = 10**7

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Container, Iterable, Sequence
 
-from ..claim import Place
+from ..statements.statement import Place
 
 #: How deeply braces, brackets and operators may be nested in one formula.
 MAX_DEPTH = 40

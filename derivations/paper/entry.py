@@ -5,9 +5,11 @@ from __future__ import annotations
 import time
 from collections.abc import Mapping
 
-from ..claim import Claim, Verdict
 from ..evidence import Run
-from ..workers import Pool
+from ..running.judging import begin, judge
+from ..running.pool import Pool
+from ..running.verdict import Verdict
+from ..statements.claim import Claim
 from .checks.unchecked import Approximation, Definition, Premise
 from .language.formula import Formula
 from .outcomes import outcome, refute_printed, summarize
@@ -77,38 +79,40 @@ class PaperClaim(Claim):
             return "premise"
         return "definition" if isinstance(method, Definition) else "claim"
 
-    def _begin(self, run: Run, pool: Pool) -> None:
-        """There is nothing to start here, because `share_steps` hands out the registry's work."""
 
-    def _judge(self, run: Run) -> Verdict:
-        """Check a claim's steps and all that they rest on."""
-        start = time.perf_counter()
-        steps = list(dict.fromkeys(x for step in self.steps for x in (*step.rests_on, step)))
-        # A counterexample says more than an undecided proof, so it goes first.
-        failures = sorted(
-            (failure for step in steps for failure in outcome(step, run).failures),
-            key=lambda failure: failure.residual is None,
-        )
-        counterexample = None
-        if self.printed is not None:
-            counterexample, faults = refute_printed(self.printed, self.mend, self.steps[-1], run)
-            failures += faults
-        evidence = [x for step in steps for x in outcome(step, run).evidence]
-        premises = tuple(
-            dict.fromkeys(x.detail for x in evidence if x.kind in ("cited", "theorem"))
-        )
-        summary = "failed" if failures else summarize(self.steps[-1], run)
-        seconds = time.perf_counter() - start
-        own, model = outcome(self.steps[-1], run), self.steps[-1].model
-        basis, scope = "" if failures else own.evidence[0].kind, model.title if model else None
-        return Verdict(
-            self,
-            summary,
-            premises,
-            tuple(failures),
-            counterexample,
-            seconds,
-            basis,
-            scope,
-            own.points,
-        )
+@begin.register
+def _begin(claim: PaperClaim, run: Run, pool: Pool) -> None:
+    """There is nothing to start here, because `share_steps` hands out the registry's work."""
+
+
+@judge.register
+def _judge(claim: PaperClaim, run: Run) -> Verdict:
+    """Check a claim's steps and all that they rest on."""
+    start = time.perf_counter()
+    steps = list(dict.fromkeys(x for step in claim.steps for x in (*step.rests_on, step)))
+    # A counterexample says more than an undecided proof, so it goes first.
+    failures = sorted(
+        (failure for step in steps for failure in outcome(step, run).failures),
+        key=lambda failure: failure.residual is None,
+    )
+    counterexample = None
+    if claim.printed is not None:
+        counterexample, faults = refute_printed(claim.printed, claim.mend, claim.steps[-1], run)
+        failures += faults
+    evidence = [x for step in steps for x in outcome(step, run).evidence]
+    premises = tuple(dict.fromkeys(x.detail for x in evidence if x.kind in ("cited", "theorem")))
+    summary = "failed" if failures else summarize(claim.steps[-1], run)
+    seconds = time.perf_counter() - start
+    own, model = outcome(claim.steps[-1], run), claim.steps[-1].model
+    basis, scope = "" if failures else own.evidence[0].kind, model.title if model else None
+    return Verdict(
+        claim,
+        summary,
+        premises,
+        tuple(failures),
+        counterexample,
+        seconds,
+        basis,
+        scope,
+        own.points,
+    )

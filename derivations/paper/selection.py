@@ -6,7 +6,7 @@ import difflib
 import re
 
 from ...support.errors import InputError, show
-from ..claim import Claim
+from ..statements.claim import Claim
 from .claims import CLAIMS
 
 _EQUATION = re.compile(r"(?:eqs?\.?\s*)?\(?([ab]?)\.?(\d{1,4})\)?", re.IGNORECASE | re.ASCII)

@@ -12,10 +12,10 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from ..claim import Claim
 from ..evidence import Run
 from ..prover.problem import Budget
-from ..workers import Pool
+from ..running.pool import Pool
+from ..statements.claim import Claim
 from .claims import CLAIMS
 from .entry import PaperClaim
 from .outcomes import Outcome, as_printed, outcome

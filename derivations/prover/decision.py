@@ -17,6 +17,7 @@ from sympy.matrices.exceptions import NonInvertibleMatrixError
 from ...support.errors import show
 from ...symbolic.arithmetic.balls import working_precision
 from ..evidence import RefutedError, UndecidedError
+from ..statements.matrices import determinant, written_out
 from .algebra import solver
 from .algebra.closed_forms import simplifies
 from .algebra.prover import Prover, is_evident
@@ -29,12 +30,10 @@ from .enclosures.evaluation import BINDERS
 from .enclosures.values import EFFORT, scope_at
 from .hypotheses import absorbed
 from .instances import (
-    determinant,
     instances,
     is_abstract,
     large_instances,
     undeclared_functions,
-    written_out,
 )
 from .known_functions import has_safe_conjugate, unknown_parts
 from .preparation import prepared, without_floats

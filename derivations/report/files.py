@@ -9,7 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from ...support.files import remove_if_ours, write_files
-from ..verification import Verification
+from ..running.verification import Verification
 from .pdf import compile_pdf
 from .rendering import render
 

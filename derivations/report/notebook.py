@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from ..outline import Outline
+from ..statements.outline import Outline
 from .page import label
 from .passage import Numbered, Passage
 

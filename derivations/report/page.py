@@ -9,12 +9,15 @@ from itertools import count
 import sympy as sp
 
 from ...support.latex import escape, unicode_as_mathematics
-from ..check import Check
-from ..claim import Claim, Verdict, judge
-from ..definitions import Defined
 from ..evidence import Failure, Run
-from ..outline import Assumed, Outline, Part
 from ..prover.problem import listed
+from ..running.checks import judge_of
+from ..running.judging import judge
+from ..running.verdict import Verdict
+from ..statements.check import Check
+from ..statements.claim import Claim
+from ..statements.definitions import Defined
+from ..statements.outline import Assumed, Outline, Part
 from .line_breaking import fitted, width
 from .passage import Formal, Numbered, Passage, formulas_of
 from .rendering import identifier, in_words, plain
@@ -101,7 +104,7 @@ class Pages:
             return outline.parts
         for check in chosen:  # the list grows
             assert isinstance(check, Check)
-            for source in check._sources(run):
+            for source in judge_of(check, run).sources:
                 if source not in self._verdicts:
                     self._verdicts[source] = judge(source, run)
                     chosen.append(source)
@@ -242,8 +245,7 @@ def _prose(text: str) -> str:
 
 
 def _reason(failure: Failure) -> str:
-    link = re.match(r"link \d+(?=, )", failure.formula)
-    return f"{link[0]} is {failure.reason}" if link else failure.reason
+    return f"link {failure.link} is {failure.reason}" if failure.link else failure.reason
 
 
 def _words(text: str, passage: Passage) -> str:

@@ -12,9 +12,10 @@ from typing import Any, TypeAlias
 
 import sympy as sp
 
-from ..claim import Claim
-from ..definitions import Defined
-from ..outline import Assumed, Part, Prose
+from ..statements.claim import Claim
+from ..statements.definitions import Defined
+from ..statements.outline import Assumed, Part, Prose
+from ..statements.statement import Statement
 from .declarations import declarations, free_names
 from .line_breaking import width
 from .printing import Notation
@@ -109,7 +110,25 @@ class Passage:
         if isinstance(part, Assumed):
             chains = [notation.chain(x.sides, x.signs) for x in part.chains]
             return Numbered(part, [*chains, *([notation.latex(x)] for x in part.conditions)], [])
-        return Numbered(part, *part.statement.typeset(notation))
+        return Numbered(part, *_typeset(part.statement, notation))
+
+
+def _typeset(statement: Statement, notation: Notation) -> tuple[list[list[str]], list[str]]:
+    """The LaTeX of each chain, side by side, and that of each hypothesis."""
+    p, shown = statement.example
+    chains = [notation.chain(x.sides, x.signs, statement.is_definite) for x in shown.chains]
+    if p is not None:
+        chains[-1][-1] += rf" \quad \text{{(shown at $p = {p}$)}}"
+    chains = chains or [[r"\text{(a statement for each even $p$)}"]]
+    return chains, list(map(notation.latex, statement.hypotheses))
+
+
+def statement_latex(statement: Statement) -> str:
+    """The statement as one line of mathematics. A function is shown at one p."""
+    notation = Notation([statement.example[1].whole], keeps_order=statement.keeps_order)
+    chains, conditions = _typeset(statement, notation)
+    stated, given = r", \quad ".join(map(" ".join, chains)), r", \quad ".join(conditions)
+    return stated + (given and rf" \qquad \text{{for }} {given}")
 
 
 def formulas_of(part: Formal) -> sp.Tuple:

@@ -8,9 +8,9 @@ from pathlib import Path
 from ...support import latex
 from ...support.files import reserve
 from ...support.progress import Progress
-from ..claim import Claim
 from ..evidence import Run
-from ..verification import run_claims
+from ..running.verification import run_claims
+from ..statements.claim import Claim
 from .files import MACROS, NAMES, Document, Report, write_out
 from .macros import Rounded, macro_file
 from .page import MARKS, Pages

@@ -18,7 +18,7 @@ from ...symbolic import LinearModel
 from ...symbolic.arithmetic.ball_matrices import ball_matrix, is_hurwitz
 from ...symbolic.arithmetic.balls import working_precision
 from ...symbolic.riccati import certified
-from ..statement import Numeral
+from ..statements.statement import Numeral
 
 #: More digits are shown only if fewer would lose the poles, as for a resonance of high Q.
 _DIGITS = (8, 16, 32, 64)

@@ -9,13 +9,14 @@ from dataclasses import dataclass, field
 from importlib.metadata import version
 
 from ....support.exponents import describe
-from ...claim import Claim, Verdict
 from ...evidence import Run
 from ...report import page
 from ...report.files import Document
 from ...report.rendering import plain
+from ...running.verdict import Verdict
+from ...running.verification import Verification
 from ...selection import are_own
-from ...verification import Verification
+from ...statements.claim import Claim
 from ..claims import CLAIMS, TOPICS
 from ..entry import PaperClaim
 from ..exposition import Appendix

@@ -6,7 +6,7 @@ import sympy as sp
 
 from ....support.progress import Progress
 from ...evidence import Run
-from ...verification import Verification
+from ...running.verification import Verification
 from ..checks.simulated.statistics import SEED, SIGMAS, estimate
 from ..claims import simulated, squeezed
 from ..figures import squeezing

@@ -11,12 +11,13 @@ from ....support.files import reserve
 from ....support.inputs import Number
 from ....support.progress import Progress
 from ....symbolic import Spectrum, SqueezedLight
-from ...claim import Claim, judge
 from ...evidence import Run
 from ...report.files import MACROS, NAMES, Report, write_out
 from ...report.macros import macro_file
+from ...running.judging import judge
+from ...running.verification import Verification, run_claims
 from ...selection import require_distinct_ids
-from ...verification import Verification, run_claims
+from ...statements.claim import Claim
 from ..entry import PaperClaim
 from ..exposition import Figure
 from ..outcomes import outcome

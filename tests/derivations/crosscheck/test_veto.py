@@ -31,12 +31,13 @@ from sympy import (
     sqrt,
 )
 
-from phasetrack.derivations import Claim, crosscheck, two_routes, verify
+from phasetrack.derivations import Claim, crosscheck, verify
 from phasetrack.derivations.crosscheck import veto
 from phasetrack.derivations.crosscheck.comparison import Assertion
 from phasetrack.derivations.evidence import RefutedError
 from phasetrack.derivations.prover.problem import Finding
-from phasetrack.derivations.statement import read_statement
+from phasetrack.derivations.running import two_routes
+from phasetrack.derivations.statements.statement import read_statement
 
 CORPUS = runpy.run_path(Path(__file__).parents[1] / "prover/corpus.py")["CORPUS"]
 z, w = sp.symbols("z w")

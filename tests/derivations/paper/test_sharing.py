@@ -6,10 +6,11 @@ from concurrent.futures import Future
 import psutil
 import pytest
 
-from phasetrack.derivations import CLAIMS, verify, workers
+from phasetrack.derivations import CLAIMS, verify
 from phasetrack.derivations.evidence import Run
 from phasetrack.derivations.paper import sharing
 from phasetrack.derivations.paper.language.formula import Formula
+from phasetrack.derivations.running import pool as workers
 
 FEW = ["bound", "wiener"]
 

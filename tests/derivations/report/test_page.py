@@ -9,10 +9,9 @@ import pytest
 import sympy as sp
 
 from phasetrack.derivations import Claim, Derivation, write_report
-from phasetrack.derivations.claim import Place
 from phasetrack.derivations.report.page import label
 from phasetrack.derivations.report.passage import Passage
-from phasetrack.derivations.statement import read_statement
+from phasetrack.derivations.statements.statement import Place, read_statement
 from phasetrack.symbolic import ComputationError
 
 a, b = sp.symbols("a b", positive=True)

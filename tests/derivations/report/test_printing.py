@@ -17,7 +17,7 @@ from phasetrack.derivations.report.line_breaking import fitted
 from phasetrack.derivations.report.names import name_latex
 from phasetrack.derivations.report.printing import Notation
 from phasetrack.derivations.report.rendering import render
-from phasetrack.derivations.statement import Numeral
+from phasetrack.derivations.statements.statement import Numeral
 from phasetrack.symbolic import InputError
 
 a, b, c, d, e, i, k, m, n, t, x, y, w = sp.symbols("a b c d e i k m n t x y omega")

@@ -11,7 +11,7 @@ from phasetrack.derivations import Derivation, verify, write_report
 from phasetrack.derivations.prover.algebra.relations import agrees_at_a_solution, reduces_to_zero
 from phasetrack.derivations.prover.problem import Problem
 from phasetrack.derivations.report.names import name_latex
-from phasetrack.derivations.statement import Numeral
+from phasetrack.derivations.statements.statement import Numeral
 from phasetrack.derivations.worked.solution import _WorkedModel
 from phasetrack.symbolic import InputError, IntegratorChain, LinearModel
 

@@ -9,7 +9,6 @@ import pytest
 from typos import mistyped, typos_of
 
 from phasetrack.derivations import CLAIMS
-from phasetrack.derivations.claim import judge
 from phasetrack.derivations.evidence import Run
 from phasetrack.derivations.paper.checks.simulated import statistics
 from phasetrack.derivations.paper.checks.simulated.statistics import (
@@ -26,6 +25,7 @@ from phasetrack.derivations.paper.language.notation import NAMES
 from phasetrack.derivations.paper.outcomes import outcome
 from phasetrack.derivations.paper.report.simulation_section import SECTION_FILES
 from phasetrack.derivations.paper.step import Step
+from phasetrack.derivations.running.judging import judge
 
 STATISTICAL = [claim for claim in CLAIMS if claim.kind == "statistical"]
 

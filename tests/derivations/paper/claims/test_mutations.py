@@ -10,9 +10,9 @@ import pytest
 from typos import CAUGHT, MISSED, SURVIVED, fate, methods_accept, mistyped, printed_steps, typos_of
 
 from phasetrack.derivations import CLAIMS, verify
-from phasetrack.derivations.claim import judge
 from phasetrack.derivations.evidence import Run
 from phasetrack.derivations.paper.language.formula import Formula
+from phasetrack.derivations.running.judging import judge
 
 #: The only typos that pass without a proof that they are true: (claim, the changed piece).
 NOTATION = {

@@ -19,7 +19,7 @@ from phasetrack.derivations.paper.language.notation import NAMES
 from phasetrack.derivations.paper.outcomes import Outcome
 from phasetrack.derivations.paper.report import contents, document
 from phasetrack.derivations.paper.report.narration import Narrator, Section
-from phasetrack.derivations.verification import run_claims
+from phasetrack.derivations.running.verification import run_claims
 from phasetrack.symbolic import InputError
 
 #: Letters and commands of mathematics that stand for no quantity.

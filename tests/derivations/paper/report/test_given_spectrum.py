@@ -8,10 +8,10 @@ import pytest
 import sympy as sp
 
 from phasetrack.derivations import write_report
-from phasetrack.derivations.claim import judge
 from phasetrack.derivations.evidence import Run
 from phasetrack.derivations.paper.report.given_spectrum import section
 from phasetrack.derivations.paper.report.given_spectrum.claims import derive
+from phasetrack.derivations.running.judging import judge
 from phasetrack.numeric import read_spectrum
 from phasetrack.symbolic import InputError, PowerLaw, SqueezedLight
 from phasetrack.symbolic.spectrum_parser import parse_spectrum

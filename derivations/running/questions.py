@@ -8,15 +8,14 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from ..support.errors import InputError, show
-from .evidence import RefutedError, Run, UndecidedError
-from .prover.decision import contradicts
-from .prover.problem import Finding, Problem, weakest
-from .statement import Link, Numeral, Statement
+from ...support.errors import InputError, show
+from ..evidence import RefutedError, Run, UndecidedError
+from ..prover.decision import contradicts
+from ..prover.problem import Finding, Problem, weakest
+from ..statements.hypotheses import Hypotheses
+from ..statements.statement import Link, Numeral, Statement
+from .pool import Pool, within
 from .two_routes import Question, answer
-from .workers import Pool, within
-
-Hypotheses = tuple[sp.Basic, ...]
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""One check of a derivation: a claim that also has the definitions and assumptions before it.
+"""Judging one check of a derivation, with its assumptions and the earlier checks that passed.
 
 A relation is first tried with only those assumptions that are about its own symbols. That is
 quicker, and a result that needs fewer assumptions can be used in more places later. Only a
@@ -9,88 +9,52 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass, field, replace
 
 import sympy as sp
 
-from ..support.caching import cached_property
-from ..support.errors import InputError
-from .claim import Claim, Place, Verdict
-from .definitions import Defined, names_in, variables_of
-from .evidence import Evidence, RefutedError, Run, UndecidedError
+from ...support.caching import cached_property
+from ...support.errors import InputError
+from ..evidence import Evidence, RefutedError, Run, UndecidedError
+from ..prover.problem import Finding, listed
+from ..statements.check import Check
+from ..statements.definitions import variables_of
+from ..statements.hypotheses import Hypotheses
+from ..statements.statement import Link
 from .lemmas import OPERATIONS, Lemma, divisors, rewritten
-from .outline import Assumed, Outline, Part
-from .prover.problem import Finding, listed
-from .questions import Asker, Hypotheses
-from .screening import hypotheses_of, is_proved, require_sound_definitions
-from .statement import Link, Statement, require_comparable
-from .ties import require_untied, ties_in
+from .links import Judge
+from .questions import Asker
+from .screening import is_proved, require_sound_definitions
+from .verdict import Verdict
 
 #: A check that cannot be decided alone is tried again with at most this many earlier relations.
 _MAX_LEMMAS = 12
 
 
-class Check(Claim):
-    """What `Derivation.check` returns. It is added to ``outline`` by its caller."""
+def judge_of(check: Check, run: Run) -> CheckJudge:
+    """The one judge that a check has in a run, which later checks ask for what it has found."""
+    return run.once((CheckJudge, check), lambda: CheckJudge(check, run))
 
-    def __init__(
-        self, outline: Outline, id: str, statement: Statement, title: str, place: Place | None
-    ) -> None:
-        self.id, self.title, self.place = id, title or id, place
-        self.outline, self._statement, self._position = outline, statement, len(outline.parts)
-        self._write = partial(outline.glossary.written_out, count=len(outline.glossary.entries))
-        self._require_one_reading(statement)
 
-    @property
-    def _before(self) -> list[Part]:
-        return self.outline.parts[: self._position]
+@dataclass(eq=False)
+class CheckJudge(Judge):
+    """The judging of one check in one run."""
 
-    @cached_property
-    def _assumed(self) -> Hypotheses:
-        return hypotheses_of(self._before)
-
-    def _require_one_reading(self, statement: Statement) -> None:
-        varied = self.outline.glossary.use(statement.whole)
-        # What a function of p states is known only now, when later definitions have been made too.
-        if statement is not self._statement:
-            later = (x for x in self.outline.parts[self._position :] if isinstance(x, Defined))
-            if late := [x.head for x in later if x.head in names_in(statement.whole)]:
-                raise InputError(f"{late[0]} is defined after it has been used")
-        if not (varied & self.outline.tied or sp.Tuple(*statement.hypotheses).has(sp.Eq)):
-            return
-        ties = [tie for x in self._before if isinstance(x, Assumed) for tie in x.ties]
-        ties += ties_in(map(self._write, statement.hypotheses))
-        for link in statement.links:
-            require_untied(self._write(link.whole), ties)
-
-    def _written_out(self, link: Link, statement: Statement) -> tuple[Link, Hypotheses, Hypotheses]:
-        """The relation without defined names, the hypotheses near to it, and all in force."""
-        write = self._write
-        # After ≈ stands a numeral, whose digits still have to be counted.
-        right = link.right if link.sign == "≈" else write(link.right)
-        link, own = (
-            Link(write(link.left), link.sign, right),
-            tuple(map(write, statement.hypotheses)),
-        )
-        require_comparable(link, statement.is_definite)
-        if statement.digits is None and link.whole.has(sp.Float):
-            raise UndecidedError(
-                "a definition has floats in it: say with digits= how far to compare"
-            )
-        return link, _near(link, own, self._assumed), tuple(dict.fromkeys((*self._assumed, *own)))
+    claim: Check
+    #: Each relation of the check that has held so far, with the earlier ones that it used.
+    _held: list[tuple[Lemma, list[Lemma]]] = field(default_factory=list)
 
     def _for(self, link: Link, asker: Asker) -> Asker:
         """An asker that shows the cross-check this relation just as the user wrote it."""
-        left, right = (self._write(side, verbatim=True) for side in (link.left, link.right))
+        left, right = (self.claim.write(side, verbatim=True) for side in (link.left, link.right))
         return replace(
             asker, verbatim=Link(left, link.sign, link.right if link.sign == "≈" else right)
         )
 
     def _begin_link(self, link: Link, asker: Asker) -> None:
         """Start the first attempt, in the hope that the earlier checks will pass."""
-        named, (link, near, _) = link, self._written_out(link, asker.statement)
-        hoped = [x for check in self._earlier() for x in check._hoped_for]
+        named, (link, near, _) = link, self.claim.written_out(link, asker.statement)
+        hoped = [x for check in self.claim.earlier for x in self._of(check)._hoped_for]
         posed, used = _with_closed_forms(link, [x for x in hoped if set(x.hypotheses) <= set(near)])
         self._for(named, asker).begin(link, near, posed if used else None)
 
@@ -98,21 +62,24 @@ class Check(Claim):
     def _hoped_for(self) -> list[Lemma]:
         """The closed forms that it will give, if it passes at its first attempt."""
         with suppress(InputError, UndecidedError):
-            links = (self._written_out(link, self._statement) for link in self._statement.links)
-            lemmas = (Lemma(self, link, near) for link, near, _ in links)
-            return [x for x in lemmas if x.closed_form and not self._statement.digits]
+            links = (
+                self.claim.written_out(link, self.claim.statement)
+                for link in self.claim.statement.links
+            )
+            lemmas = (Lemma(self.claim, link, near) for link, near, _ in links)
+            return [x for x in lemmas if x.closed_form and not self.claim.statement.digits]
         return []
 
-    def _earlier(self) -> list[Check]:
-        return [part for part in self._before if isinstance(part, Check)]
+    def verdict(self) -> Verdict:
+        return self.run.once(self.claim, super().verdict)
 
-    def _judge(self, run: Run) -> Verdict:
-        return run.once(self, lambda: Claim._judge(self, run))
+    def _of(self, check: Check) -> CheckJudge:
+        return judge_of(check, self.run)
 
     def _decide(self, link: Link, asker: Asker) -> Finding:
-        named, (link, near, every) = link, self._written_out(link, asker.statement)
+        named, (link, near, every) = link, self.claim.written_out(link, asker.statement)
         require_sound_definitions(
-            self.outline.glossary, self._write, named.whole, link, every, asker
+            self.claim.glossary, self.claim.write, named.whole, link, every, asker
         )
         ask = self._for(named, asker).ask
         failure: Exception | None = None
@@ -139,19 +106,15 @@ class Check(Claim):
                     # Its points were not drawn from where the other assumptions hold too.
                     with suppress(UndecidedError):
                         ask(link, every)
-                self._record(asker.run).append((Lemma(self, link, hypotheses), used))
+                self._held.append((Lemma(self.claim, link, hypotheses), used))
                 return found
         assert failure is not None  # the attempt without earlier checks has failed
         raise doubt or failure
 
-    def _record(self, run: Run) -> list[tuple[Lemma, list[Lemma]]]:
-        """Each relation of this check that has held so far, with the earlier ones that it used."""
-        return run.once((self, "record"), list)
-
-    def _sources(self, run: Run) -> list[Check]:
+    @property
+    def sources(self) -> list[Check]:
         """The earlier checks that it used."""
-        used = (x.source for _, lemmas in self._record(run) for x in lemmas)
-        return [source for source in used if isinstance(source, Check)]
+        return [x.source for _, lemmas in self._held for x in lemmas]
 
     def _attempts(
         self, link: Link, near: Hypotheses, every: Hypotheses, asker: Asker
@@ -161,20 +124,20 @@ class Check(Claim):
         operations = link.whole.atoms(*OPERATIONS)
         sources = [
             check
-            for check in (self._earlier() if operations else ())
-            if any(link.whole.atoms(*OPERATIONS) & operations for link in check._links)
+            for check in (self.claim.earlier if operations else ())
+            if any(link.whole.atoms(*OPERATIONS) & operations for link in check.links)
         ]
         last = []
         for hypotheses in choices:
             lemmas = [
                 lemma
-                for lemma in self._lemmas(sources, hypotheses, asker.run)
+                for lemma in self._lemmas(sources, hypotheses)
                 if lemma.closed_form and _has_value(lemma.closed_form[1], lemma.hypotheses, asker)
             ]
             posed, used = _with_closed_forms(link, lemmas)
             # A limit or a derivative of a sum is seldom found directly, and the search is long.
             is_needed = link.whole.has(sp.Limit, sp.Derivative) and not any(
-                lemma.source._judge(asker.run).basis == "digits" for lemma in used
+                self._of(lemma.source).verdict().basis == "digits" for lemma in used
             )
             if used and (is_needed or all(_is_certain(lemma, asker.run) for lemma in used)):
                 yield hypotheses, posed, (), used
@@ -186,7 +149,7 @@ class Check(Claim):
         varied = {x for node in sp.preorder_traversal(link.whole) for x in variables_of(node)}
         facts = [
             lemma
-            for lemma in self._lemmas(self._earlier(), every, asker.run)
+            for lemma in self._lemmas(self.claim.earlier, every)
             if (symbols := lemma.link.whole.free_symbols) & link.whole.free_symbols
             and not symbols & varied
             and all(_has_value(side, lemma.hypotheses, asker) for side in lemma.link.whole)
@@ -199,14 +162,7 @@ class Check(Claim):
             if used:
                 yield every, None, known, used
 
-    @cached_property
-    def _links(self) -> list[Link]:
-        """Its relations without defined names. There are none if they cannot be written out."""
-        with suppress(InputError, UndecidedError):
-            return [self._written_out(link, self._statement)[0] for link in self._statement.links]
-        return []
-
-    def _lemmas(self, checks: list[Check], hypotheses: Hypotheses, run: Run) -> list[Lemma]:
+    def _lemmas(self, checks: list[Check], hypotheses: Hypotheses) -> list[Lemma]:
         """The relations of those checks that passed, and that hold under these hypotheses.
 
         A relation with rounded numbers in it is not exactly true, so nothing is built on it.
@@ -214,21 +170,23 @@ class Check(Claim):
         return [
             lemma
             for check in checks
-            if check._statement.function is None and check._judge(run)
-            for lemma, _ in check._record(run)
+            if check.statement.function is None and self._of(check).verdict()
+            for lemma, _ in self._of(check)._held
             if set(lemma.hypotheses) <= set(hypotheses)
             and lemma.link.sign != "≈"
             and not lemma.link.whole.has(sp.Float, sp.Order)
         ]
 
-    def _evidence(self, findings: Sequence[Finding], run: Run, ps: str = "") -> Evidence:
+    def _evidence(self, findings: Sequence[Finding], ps: str = "") -> Evidence:
         """A check has no stronger evidence than the earlier ones that it used."""
-        own = super()._evidence(findings, run, ps)
-        used = {x.source: x for _, lemmas in self._record(run) for x in lemmas}
+        own = super()._evidence(findings, ps)
+        used = {x.source: x for _, lemmas in self._held for x in lemmas}
         if not used:
             return own
         names = listed([source.id for source in used])
-        weak = [source._judge(run) for source, x in used.items() if not _is_certain(x, run)]
+        weak = [
+            self._of(source).verdict() for source, x in used.items() if not _is_certain(x, self.run)
+        ]
         if not weak:
             return Evidence(own.kind, f"{own.detail}, using {names}")
         kind = "digits" if any(verdict.basis == "digits" for verdict in weak) else own.kind
@@ -241,12 +199,6 @@ def _briefly(evidence: str) -> str:
     return evidence if evidence.startswith(("to ", "by ")) else f"thus: {evidence}"
 
 
-def _near(link: Link, own: Hypotheses, assumed: Hypotheses) -> Hypotheses:
-    """A relation's own hypotheses, and the assumptions that bring in no further name."""
-    names = names_in(sp.Tuple(*link.whole, *own))
-    return tuple(dict.fromkeys((*(x for x in assumed if names_in(x) <= names), *own)))
-
-
 def _with_closed_forms(link: Link, lemmas: list[Lemma]) -> tuple[Link, list[Lemma]]:
     used: list[Lemma] = []
     left, right = (rewritten(side, lemmas, used) for side in link.whole)
@@ -255,7 +207,10 @@ def _with_closed_forms(link: Link, lemmas: list[Lemma]) -> tuple[Link, list[Lemm
 
 def _is_certain(lemma: Lemma, run: Run) -> bool:
     """Whether the lemma's check was proved, with no condition attached."""
-    return lemma.source._judge(run).evidence.partition(", using ")[0] in ("proved", "exact")
+    return judge_of(lemma.source, run).verdict().evidence.partition(", using ")[0] in (
+        "proved",
+        "exact",
+    )
 
 
 def _has_value(expr: sp.Expr, hypotheses: Hypotheses, asker: Asker) -> bool:

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from .claim import Claim
-from .definitions import variables_of
-from .statement import Link
+from ..statements.check import Check
+from ..statements.definitions import variables_of
+from ..statements.statement import Link
 
 #: The operations that may fail to converge.
 OPERATIONS = (sp.Integral, sp.Sum, sp.Product, sp.Limit)
@@ -27,7 +27,7 @@ _TOTAL_IF_POSITIVE = (sp.gamma, sp.factorial)
 class Lemma:
     """A relation of the check ``source``, written out, and the hypotheses that its proof used."""
 
-    source: Claim
+    source: Check
     link: Link
     hypotheses: tuple[sp.Basic, ...]
 

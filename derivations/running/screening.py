@@ -8,22 +8,19 @@ from dataclasses import replace
 
 import sympy as sp
 
-from ..support.errors import InputError, show
-from .claim import Claim
-from .definitions import Defined, Glossary
-from .evidence import RefutedError, Run, UndecidedError
+from ...support.errors import InputError, show
+from ..evidence import RefutedError, Run, UndecidedError
+from ..statements.claim import Claim
+from ..statements.definitions import Defined, Glossary
+from ..statements.hypotheses import Hypotheses
+from ..statements.outline import Assumed, Outline, Part, hypotheses_of
+from ..statements.statement import Link, Statement
 from .lemmas import OPERATIONS
-from .outline import Assumed, Outline, Part
-from .questions import Asker, Hypotheses, are_contradictory
-from .statement import Link, Statement
-from .workers import Pool
+from .pool import Pool
+from .questions import Asker, are_contradictory
 
 #: The options with which a definition is tested for a counterexample. No proof is needed there.
 _SCREENING = Statement((), digits=8)
-
-
-def hypotheses_of(parts: Sequence[Part]) -> Hypotheses:
-    return tuple(dict.fromkeys(h for x in parts if isinstance(x, Assumed) for h in x.hypotheses))
 
 
 def require_sound_definitions(
@@ -97,12 +94,15 @@ def require_meaningful(outline: Outline) -> None:
 
     A definition that a check uses is tested with that check, under the check's own hypotheses.
     """
-    require_consistent_assumptions(outline.parts)
     stated = sp.Tuple(*(x.statement.whole for x in outline.parts if isinstance(x, Claim)))
-    needed = outline.glossary.needed_for(stated)
-    for entry in outline.glossary.entries.values():
-        if entry.head not in needed and not entry.parameters:
-            require_convergent(outline, entry)
+    seen: set[Defined] = set()
+    for stretch in (outline, *reversed(outline.stretches)):
+        require_consistent_assumptions(stretch.in_force())
+        needed = stretch.glossary.needed_for(stated)
+        for entry in stretch.glossary.entries.values():
+            if entry not in seen and entry.head not in needed and not entry.parameters:
+                require_convergent(stretch, entry)
+            seen.add(entry)
 
 
 def require_consistent_assumptions(parts: Sequence[Part]) -> None:
@@ -128,7 +128,7 @@ def require_convergent(outline: Outline, entry: Defined) -> None:
     with Pool() as pool, suppress(UndecidedError):
         try:
             asker = Asker(_SCREENING, Run(()), pool)
-            asker.ask(Link(value, "==", value), hypotheses_of(outline.parts))
+            asker.ask(Link(value, "==", value), hypotheses_of(outline.in_force()))
         except RefutedError as error:
             raise InputError(
                 f"{f'{entry.place}: ' if entry.place else ''}the definition of {show(entry.name)} "

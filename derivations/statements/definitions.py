@@ -8,10 +8,9 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.functions.elementary.piecewise import ExprCondPair
 
-from ..support import inputs
-from ..support.errors import InputError, refuse, show
-from .claim import Place
-from .statement import Numeral
+from ...support import inputs
+from ...support.errors import InputError, refuse, show
+from .statement import Numeral, Place
 from .unevaluated import unevaluated
 
 #: The most parts that a formula may have once every definition in it is written out.
@@ -69,6 +68,13 @@ class Glossary:
         self._varied: dict[str, set[str]] = {}
         self._written: dict[tuple[sp.Basic, int, bool], tuple[sp.Basic, int]] = {}
         self._numbers: dict[str, int] = {}
+
+    def copy(self) -> Glossary:
+        """A glossary with the same definitions, to which others can be added apart from these."""
+        other = Glossary()
+        other.entries, other._used = dict(self.entries), set(self._used)
+        other._varied, other._numbers = dict(self._varied), dict(self._numbers)
+        return other
 
     def add(self, entry: Defined) -> None:
         """Take a definition, or refuse it with the reason."""

@@ -12,14 +12,16 @@ from itertools import islice
 from typing import TypeAlias
 from xml.etree import ElementTree
 
-from ..support.progress import Progress
-from ..support.tables import html_table
-from .check import Check
-from .claim import Claim, Verdict, judge
-from .evidence import Run
-from .outline import Outline
+from ...support.progress import Progress
+from ...support.tables import html_table
+from ..evidence import Run
+from ..statements.check import Check
+from ..statements.claim import Claim
+from ..statements.outline import Outline
+from .judging import begin, judge
+from .pool import Pool
 from .screening import require_meaningful
-from .workers import Pool
+from .verdict import Verdict
 
 #: A way to give the pool other work on the claims. The function that it returns is called before
 #: each claim is judged, to collect that work, and returns the seconds that the work took.
@@ -154,7 +156,7 @@ def run_claims(
             progress(claim.id, done, len(claims))
             for coming in islice(waiting, 1 if done else _LOOK_AHEAD):
                 start = time.perf_counter()
-                coming._begin(run, pool)
+                begin(coming, run, pool)
                 spent[coming] = time.perf_counter() - start
             seconds = spent[claim] + collect(claim)
             verdict = judge(claim, run)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from ..support.errors import InputError, show
+from ...support.errors import InputError, show
 
 
 class Tie(NamedTuple):

@@ -3,26 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from typing import Any, TypeVar, overload
+from typing import TYPE_CHECKING, Any, TypeVar, overload
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from ..support import inputs
-from ..support.errors import InputError, refuse, show
-from ..support.exponents import Exponents, even_exponents
-from ..symbolic import LinearModel
+from ...support import inputs
+from ...support.errors import InputError, refuse, show
+from ...support.exponents import Exponents, even_exponents
+from ...symbolic import LinearModel
+from ..evidence import Run
 from .check import Check
-from .claim import DEFAULT_P, Claim, Place, read_id, read_title
+from .claim import DEFAULT_P, Claim, read_id, read_title
 from .definitions import Defined
-from .evidence import Run
-from .outline import Assumed, Outline, Prose
-from .prover.hypotheses import read_hypotheses
-from .questions import require_consistent
-from .screening import require_consistent_assumptions, require_convergent
-from .statement import Stated, Statement, read_chains, read_side, read_statement
-from .verification import Verification, run_claims
-from .worked.solution import write_solution
+from .hypotheses import read_hypotheses
+from .outline import Assumed, Outline, Prose, hypotheses_of
+from .statement import Place, Stated, Statement, read_chains, read_side, read_statement
+
+if TYPE_CHECKING:
+    from ..running.verification import Verification
 
 _Name = TypeVar("_Name")
 _OPTIONS = {"title": "", "digits": None, "where": None, "order": "entrywise", "timeout": 20}
@@ -59,6 +58,8 @@ class Derivation:
         >>> [check.id for check in Derivation.of(LinearModel(0, 3, 1, noise=4))]
         ['factorisation', 'riccati', 'gain', 'stabilising', 'lyapunov', 'smoother']
         """
+        from ..worked.solution import write_solution
+
         derivation = cls(id, title="The filter and the smoother of a linear model")
         write_solution(derivation, model)
         return derivation
@@ -85,6 +86,8 @@ class Derivation:
         The page keeps the name. The checks put the value in its place before anything is
         differentiated, so write ``Derivative(name, x)``: SymPy turns ``name.diff(x)`` into 0.
         """
+        from ..running.screening import require_convergent
+
         if not isinstance(name, sp.Symbol | sp.MatrixSymbol | AppliedUndef):
             raise refuse("the name", name, "a Symbol, a MatrixSymbol or a call such as f(x)")
         entry = Defined(name, read_side(value), None if id is None else read_id(id))
@@ -106,6 +109,8 @@ class Derivation:
         equal sides. ``determines`` names the symbols that its equations fix. The other symbols are
         then free, so a later check may differentiate by them, or take them to a limit.
         """
+        from ..running.screening import require_consistent_assumptions
+
         glossary = self._outline.glossary
         is_matrix = isinstance(determines, sp.MatrixBase | sp.MatrixExpr)
         fixed = [determines] if is_matrix else inputs.several(determines, 1000)
@@ -136,6 +141,9 @@ class Derivation:
         A chain such as (a, b, c) or And(a < b, b <= c) is checked link by link. With no id and no
         statement, this does what `Claim.check` does: it runs every check, and raises if one fails.
         """
+        from ..running.questions import require_consistent
+        from ..running.verification import run_claims
+
         __tracebackhide__ = True  # pytest then shows the caller's line
         if id is None and statement is None and set(options) <= {"p"}:
             run = Run(even_exponents(options.get("p", DEFAULT_P)))
@@ -148,9 +156,8 @@ class Derivation:
         title, *rest = (_OPTIONS | options).values()
         read = read_statement(statement, *rest)  # type: ignore[arg-type]
         if read.hypotheses and read.function is None:
-            assumed = (x for x in self._outline.parts if isinstance(x, Assumed))
             own = map(self._outline.glossary.written_out, read.hypotheses)
-            require_consistent((*(h for x in assumed for h in x.hypotheses), *own), read.timeout)
+            require_consistent((*hypotheses_of(self._outline.parts), *own), read.timeout)
         return self._add_check(read_id(id), read, read_title(title))
 
     def __iter__(self) -> Iterator[Claim]:
@@ -169,12 +176,12 @@ class Derivation:
         return f"<Derivation {self.id}>"
 
     def _repr_markdown_(self) -> str:
-        from .report.notebook import notebook_text  # loads Jinja
+        from ..report.notebook import notebook_text  # loads Jinja
 
         return notebook_text(self._outline, is_markdown=True)
 
     def _repr_latex_(self) -> str:
-        from .report.notebook import notebook_text
+        from ..report.notebook import notebook_text
 
         return notebook_text(self._outline, is_markdown=False)
 

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import TypeAlias
 
 import sympy as sp
 
-from ..support.caching import cached_property
-from .claim import Claim, Place
+from ...support.caching import cached_property
+from .claim import Claim
 from .definitions import Defined, Glossary
-from .prover.instances import written_out
-from .statement import RelationChain, require_comparable
+from .hypotheses import Hypotheses
+from .matrices import written_out
+from .statement import Place, RelationChain, require_comparable
 from .ties import Tie, ties_in
 
 
@@ -92,3 +94,29 @@ class Outline:
     unchecked: int | None = None
     #: The names in the assumptions that have equations, which may tie those names together.
     tied: set[str] = field(default_factory=set)
+    #: For each part that has been ended, how many parts there were at that time.
+    ends: dict[Part, int] = field(default_factory=dict)
+    #: For each stretch that has been ended, the parts and the definitions that were in force in it.
+    stretches: list[Outline] = field(default_factory=list)
+
+    def in_force(self, position: int | None = None) -> list[Part]:
+        """The parts before this position, or before the last, that have not been ended by then."""
+        position = len(self.parts) if position is None else position
+        return [x for x in self.parts[:position] if self.ends.get(x, position + 1) > position]
+
+    def begin(self) -> tuple[int, Glossary]:
+        """Begin a stretch whose definitions and assumptions will end. `end` needs the result."""
+        outer, self.glossary = self.glossary, self.glossary.copy()
+        return len(self.parts), outer
+
+    def end(self, start: int, outer: Glossary) -> None:
+        """End all that has been added since the matching `begin`."""
+        self.stretches.append(Outline(self.id, self.title, self.in_force(), self.glossary))
+        for part in self.parts[start:]:
+            self.ends.setdefault(part, len(self.parts))
+        self.glossary = outer
+
+
+def hypotheses_of(parts: Sequence[Part]) -> Hypotheses:
+    """The hypotheses of every assumption among these parts."""
+    return tuple(dict.fromkeys(h for x in parts if isinstance(x, Assumed) for h in x.hypotheses))

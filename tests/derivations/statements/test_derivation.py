@@ -9,10 +9,11 @@ import pytest
 import sympy as sp
 from sympy import And, Derivative, Eq, Integral, Le, Limit, Lt, Symbol, oo
 
-from phasetrack.derivations import Claim, Derivation, questions, verify
+from phasetrack.derivations import Claim, Derivation, verify
 from phasetrack.derivations.evidence import UndecidedError
 from phasetrack.derivations.prover.problem import Finding, Problem
-from phasetrack.derivations.two_routes import Question, answer
+from phasetrack.derivations.running import questions
+from phasetrack.derivations.running.two_routes import Question, answer
 from phasetrack.symbolic import InputError
 
 x, y, t = sp.symbols("x y t", real=True)
@@ -201,7 +202,7 @@ def only_areas(monkeypatch):
 
         monkeypatch.setattr(questions, "answer", limited)
         monkeypatch.setattr(
-            "phasetrack.derivations.workers.Pool.submit", lambda *_: pytest.fail("too slow")
+            "phasetrack.derivations.running.pool.Pool.submit", lambda *_: pytest.fail("too slow")
         )
 
     return install

@@ -13,11 +13,9 @@ from typing import Any, NamedTuple, TypeAlias
 import sympy as sp
 from sympy.matrices.expressions.matexpr import MatrixElement
 
-from ..support import inputs
-from ..support.errors import InputError, refuse, show
-from .prover.hypotheses import Where, read_hypotheses, require_same_symbols
-from .prover.problem import Problem
-from .report.printing import Notation
+from ...support import inputs
+from ...support.errors import InputError, refuse, show
+from .hypotheses import Where, read_hypotheses, require_same_symbols
 
 _Sides: TypeAlias = sp.Basic | tuple[Any, ...] | list[Any]
 #: What `Claim` takes as its statement.
@@ -71,6 +69,16 @@ class Numeral(sp.AtomicExpr):  # type: ignore[misc]
         return rf"{digits} \times 10^{{{power}}}" if power else digits
 
 
+class Place(NamedTuple):
+    """A line of a manuscript."""
+
+    file: str
+    line: int
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}"
+
+
 class Link(NamedTuple):
     """One relation. Its ``sign`` is ==, !=, <, <=, >, >=, or ≈ before a signed `Numeral`."""
 
@@ -90,6 +98,8 @@ class RelationChain:
 
     sides: tuple[sp.Expr, ...]
     signs: tuple[str, ...]
+    #: If it was read from a manuscript, the line on which each sign stands.
+    places: tuple[Place, ...] = field(default=(), compare=False)
 
     def __iter__(self) -> Iterator[Link]:
         for (left, right), sign in zip(pairwise(self.sides), self.signs, strict=True):
@@ -117,6 +127,11 @@ class Statement:
     def links(self) -> list[Link]:
         """Every relation that it states."""
         return [link for chain in self.chains for link in chain]
+
+    @property
+    def places(self) -> list[Place | None]:
+        """Where each of its `links` stands in a manuscript. Python's statements have no places."""
+        return [x for chain in self.chains for x in chain.places or [None] * len(chain.signs)]
 
     @property
     def whole(self) -> sp.Tuple:
@@ -168,22 +183,12 @@ class Statement:
         p = 4 if 4 in self.examples else min(self.examples)
         return p, replace(self.examples[p], hypotheses=self.hypotheses)
 
-    def typeset(self, notation: Notation) -> tuple[list[list[str]], list[str]]:
-        """The LaTeX of each chain, side by side, and that of each hypothesis."""
-        p, shown = self.example
-        chains = [notation.chain(x.sides, x.signs, self.is_definite) for x in shown.chains]
-        if p is not None:
-            chains[-1][-1] += rf" \quad \text{{(shown at $p = {p}$)}}"
-        chains = chains or [[r"\text{(a statement for each even $p$)}"]]
-        return chains, list(map(notation.latex, self.hypotheses))
-
     @property
     def latex(self) -> str:
         """The statement as one line of mathematics. A function is shown at one p."""
-        notation = Notation([self.example[1].whole], keeps_order=self.keeps_order)
-        chains, conditions = self.typeset(notation)
-        stated, given = r", \quad ".join(map(" ".join, chains)), r", \quad ".join(conditions)
-        return stated + (given and rf" \qquad \text{{for }} {given}")
+        from ..report.passage import statement_latex
+
+        return statement_latex(self)
 
     def _latex(self, printer: object) -> str:
         return self.latex
@@ -215,7 +220,7 @@ def _stating(options: Statement, stated: object) -> Statement:
             raise InputError(
                 "the statement has floats in it: say with digits= how far they must agree"
             )
-        require_same_symbols(Problem(left, sign, right, statement.hypotheses))
+        require_same_symbols(sp.Tuple(left, right), statement.hypotheses)
     return statement
 
 

@@ -11,10 +11,11 @@ import psutil
 import pytest
 import sympy as sp
 
-from phasetrack.derivations import Claim, questions, verify
-from phasetrack.derivations import workers as worker
+from phasetrack.derivations import Claim, verify
 from phasetrack.derivations.evidence import UndecidedError
 from phasetrack.derivations.prover.problem import Finding, NeedsSearchError
+from phasetrack.derivations.running import pool as worker
+from phasetrack.derivations.running import questions
 
 x, y = sp.symbols("x y", real=True)
 SQUARES = sp.Ge(x**2 + y**2, 2 * x * y)

@@ -1,21 +1,17 @@
 """The pool of workers: other processes, which check side by side and can be stopped at any time.
 
 A worker is a fresh interpreter that is started with `subprocess`. So it needs neither fork nor
-signals, and it never imports the user's main script. It is kept for the next claim. It ends when
-its input closes, which happens if the caller dies. If it is stuck in compiled code at that time, a
-watchdog that needs no Python ends it soon after its time is up.
+signals, and it never imports the user's main script. It is kept for the next claim. This module is
+the caller's side, and `serving` is what runs in the worker.
 """
 
 from __future__ import annotations
 
 import atexit
-import faulthandler
-import gc
 import io
 import os
 import pickle
 import queue
-import signal
 import subprocess
 import sys
 import tempfile
@@ -29,29 +25,23 @@ from typing import Any, TypeVar
 import sympy as sp
 from sympy.core.function import UndefinedFunction
 
-from ..support.caching import cached_property
-from ..support.cores import usable_cores
-from .evidence import RefutedError, UndecidedError
-from .prover.enclosures.evaluation import OutOfTimeError
-from .prover.problem import Budget, NeedsSearchError
-from .prover.sympy_faults import mend_sympy
+from ...support.caching import cached_property
+from ...support.cores import usable_cores
+from ..evidence import RefutedError, UndecidedError
+from ..prover.enclosures.evaluation import OutOfTimeError
+from ..prover.problem import Budget, NeedsSearchError
+from .serving import GREETING, MAX_MEMORY, receive, send, serve
 
 _S = TypeVar("_S")
 _T = TypeVar("_T")
 
-#: The most memory that a search may use, in bytes.
-MAX_MEMORY = 2 * 2**30
 _MAX_WORKERS = 4
 _QUICK_SECONDS = 2
 _START_SECONDS = 120
-_GRACE_SECONDS = 5
 _START = (
     "import sys; sys.path[:] = sys.argv[2:]; import importlib; "
     "importlib.import_module(sys.argv[1]).serve()"
 )
-#: A worker sends this first. What comes before it was printed while Python started, as by a
-#: sitecustomize module, and is not a message.
-_GREETING = b"\0phasetrack worker\0"
 #: Idle workers, by the process that started them: a forked child must not share its parent's.
 _IDLE: dict[int, list[_Worker]] = {}
 
@@ -190,7 +180,7 @@ class _Worker:
         self.errors = tempfile.TemporaryFile()  # noqa: SIM115
         # In a session of its own, it does not get the terminal's Ctrl-C: its caller stops it.
         self.process = subprocess.Popen(
-            [sys.executable, "-c", _START, __name__, *map(str, sys.path)],
+            [sys.executable, "-c", _START, serve.__module__, *map(str, sys.path)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self.errors,
@@ -207,9 +197,9 @@ class _Worker:
         assert self.process.stdout is not None
         with self.process.stdout as stream:
             start = b""
-            while start != _GREETING and (byte := os.read(stream.fileno(), 1)):
-                start = (start + byte)[-len(_GREETING) :]
-            while (message := _receive(stream.fileno())) is not None:
+            while start != GREETING and (byte := os.read(stream.fileno(), 1)):
+                start = (start + byte)[-len(GREETING) :]
+            while (message := receive(stream.fileno())) is not None:
                 self.replies.put(pickle.loads(message))
         self.replies.put(("lost", ""))
 
@@ -230,7 +220,7 @@ class _Worker:
                 if kind != "ready":
                     return "lost", "it could not start"
                 self.interpreter = psutil.Process(pid)
-            _send(self.process.stdin.fileno(), request)
+            send(self.process.stdin.fileno(), request)
         except (OSError, psutil.Error):
             return "lost", ""
         seen = ""
@@ -277,82 +267,3 @@ class _Worker:
         self.process.stdin.close()
         self.errors.close()
         self.process.wait()
-
-
-def _send(descriptor: int, message: bytes) -> None:
-    rest = memoryview(len(message).to_bytes(8, "big") + message)
-    while rest:
-        rest = rest[os.write(descriptor, rest) :]
-
-
-def _receive(descriptor: int) -> bytes | None:
-    """One message, or None at the end. No buffer is used, whose lock would delay an exit."""
-
-    def read(count: int) -> bytes | None:
-        data = bytearray()
-        while len(data) < count and (part := os.read(descriptor, min(count - len(data), 2**20))):
-            data += part
-        return bytes(data) if len(data) == count else None
-
-    head = read(8)
-    return None if head is None else read(int.from_bytes(head, "big"))
-
-
-def serve() -> None:
-    """The worker's whole life: answer each request on the standard input."""
-    source, sink = os.dup(0), os.dup(1)
-    nothing = os.open(os.devnull, os.O_RDWR)
-    for descriptor in (0, 1):  # what a user's function prints or reads must not get in the way
-        os.dup2(nothing, descriptor)
-    signal.signal(signal.SIGINT, signal.default_int_handler)  # `attempt` interrupts with it
-    requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-
-    def listen() -> None:
-        while (request := _receive(source)) is not None:
-            requests.put(request)
-        os._exit(0)
-
-    def reply(kind: str, result: object) -> None:
-        _send(sink, pickle.dumps((kind, result)))
-
-    threading.Thread(target=listen, daemon=True).start()
-    _limit_address_space()
-    mend_sympy()
-    gc.freeze()
-    gc.set_threshold(50_000)  # SymPy makes many objects, and few of them are garbage
-    os.write(sink, _GREETING)
-    reply("ready", os.getpid())
-    while True:
-        reply(*_answer(requests.get(), lambda seen: reply("seen", seen)))
-
-
-def _limit_address_space() -> None:
-    """Where the system can, it refuses one huge request, which the caller would see too late."""
-    with suppress(ImportError, ValueError, OSError):
-        import resource
-
-        import psutil
-
-        most = psutil.Process().memory_info().vms + 3 * MAX_MEMORY // 2
-        resource.setrlimit(resource.RLIMIT_AS, (most, most))
-
-
-def _answer(request: bytes, tell: Callable[[Any], None]) -> tuple[str, object]:
-    try:
-        task, subject, seconds = pickle.loads(request)
-        faulthandler.dump_traceback_later(seconds + _GRACE_SECONDS, exit=True)
-        return "done", task(
-            subject, Budget(time.monotonic() + seconds, True, tell, timeout=seconds)
-        )
-    except RefutedError as error:
-        return "refuted", vars(error) | {"values": None}
-    except UndecidedError as error:
-        return "undecided", str(error)
-    except OutOfTimeError:
-        return "time", ""
-    except MemoryError:
-        return "memory", ""
-    except Exception as error:
-        return "undecided", f"{type(error).__name__}: {error}"
-    finally:
-        faulthandler.cancel_dump_traceback_later()

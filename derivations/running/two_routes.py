@@ -7,13 +7,13 @@ from functools import partial
 
 import sympy as sp
 
-from .crosscheck.comparison import Assertion
-from .crosscheck.veto import Opinion, on_counterexample, on_pass
-from .evidence import RefutedError, UndecidedError
-from .prover.decision import decide
-from .prover.effort import with_enough_work
-from .prover.problem import Budget, Finding, Problem
-from .unevaluated import Verbatim
+from ..crosscheck.comparison import Assertion
+from ..crosscheck.veto import Opinion, on_counterexample, on_pass
+from ..evidence import RefutedError, UndecidedError
+from ..prover.decision import decide
+from ..prover.effort import with_enough_work
+from ..prover.problem import Budget, Finding, Problem
+from ..statements.unevaluated import Verbatim
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,111 @@
+"""What runs in a worker: it takes each request from its input, and sends back the answer.
+
+A worker ends when its input closes, which happens if the caller dies. If it is stuck in compiled
+code at that time, a watchdog that needs no Python ends it soon after its time is up.
+"""
+
+from __future__ import annotations
+
+import faulthandler
+import gc
+import os
+import pickle
+import queue
+import signal
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from ..evidence import RefutedError, UndecidedError
+from ..prover.enclosures.evaluation import OutOfTimeError
+from ..prover.problem import Budget
+from ..prover.sympy_faults import mend_sympy
+
+#: The most memory that a search may use, in bytes.
+MAX_MEMORY = 2 * 2**30
+#: A worker sends this first. What comes before it was printed while Python started, as by a
+#: sitecustomize module, and is not a message.
+GREETING = b"\0phasetrack worker\0"
+_GRACE_SECONDS = 5
+
+
+def send(descriptor: int, message: bytes) -> None:
+    """Write one message, after its length."""
+    rest = memoryview(len(message).to_bytes(8, "big") + message)
+    while rest:
+        rest = rest[os.write(descriptor, rest) :]
+
+
+def receive(descriptor: int) -> bytes | None:
+    """One message, or None at the end. No buffer is used, whose lock would delay an exit."""
+
+    def read(count: int) -> bytes | None:
+        data = bytearray()
+        while len(data) < count and (part := os.read(descriptor, min(count - len(data), 2**20))):
+            data += part
+        return bytes(data) if len(data) == count else None
+
+    head = read(8)
+    return None if head is None else read(int.from_bytes(head, "big"))
+
+
+def serve() -> None:
+    """The worker's whole life: answer each request on the standard input."""
+    source, sink = os.dup(0), os.dup(1)
+    nothing = os.open(os.devnull, os.O_RDWR)
+    for descriptor in (0, 1):  # what a user's function prints or reads must not get in the way
+        os.dup2(nothing, descriptor)
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # `attempt` interrupts with it
+    requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+
+    def listen() -> None:
+        while (request := receive(source)) is not None:
+            requests.put(request)
+        os._exit(0)
+
+    def reply(kind: str, result: object) -> None:
+        send(sink, pickle.dumps((kind, result)))
+
+    threading.Thread(target=listen, daemon=True).start()
+    _limit_address_space()
+    mend_sympy()
+    gc.freeze()
+    gc.set_threshold(50_000)  # SymPy makes many objects, and few of them are garbage
+    os.write(sink, GREETING)
+    reply("ready", os.getpid())
+    while True:
+        reply(*_answer(requests.get(), lambda seen: reply("seen", seen)))
+
+
+def _limit_address_space() -> None:
+    """Where the system can, it refuses one huge request, which the caller would see too late."""
+    with suppress(ImportError, ValueError, OSError):
+        import resource
+
+        import psutil
+
+        most = psutil.Process().memory_info().vms + 3 * MAX_MEMORY // 2
+        resource.setrlimit(resource.RLIMIT_AS, (most, most))
+
+
+def _answer(request: bytes, tell: Callable[[Any], None]) -> tuple[str, object]:
+    try:
+        task, subject, seconds = pickle.loads(request)
+        faulthandler.dump_traceback_later(seconds + _GRACE_SECONDS, exit=True)
+        return "done", task(
+            subject, Budget(time.monotonic() + seconds, True, tell, timeout=seconds)
+        )
+    except RefutedError as error:
+        return "refuted", vars(error) | {"values": None}
+    except UndecidedError as error:
+        return "undecided", str(error)
+    except OutOfTimeError:
+        return "time", ""
+    except MemoryError:
+        return "memory", ""
+    except Exception as error:
+        return "undecided", f"{type(error).__name__}: {error}"
+    finally:
+        faulthandler.cancel_dump_traceback_later()
