@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from ..support.errors import InputError, show
+from ..support.faults import unexpected
 
 _T = TypeVar("_T")
 
@@ -93,5 +94,5 @@ def failure_from(error: BaseException, formula: str) -> Failure:
     """A counterexample as it is, and any other exception as a reason for being undecided."""
     if isinstance(error, RefutedError):
         return Failure(formula, str(error), error.p, error.entry, error.residual)
-    cause = "" if isinstance(error, UndecidedError | InputError) else f"{type(error).__name__}: "
-    return Failure(formula, f"undecided: {cause}{' '.join(str(error).split())}")
+    reason = str(error) if isinstance(error, UndecidedError | InputError) else unexpected(error)
+    return Failure(formula, f"undecided: {' '.join(reason.split())}")

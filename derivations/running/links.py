@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from ...support.exponents import describe
+from ...support.faults import unexpected
 from ..evidence import Evidence, Failure, RefutedError, Run, UndecidedError, failure_from
 from ..prover.comparison import CONFIRMING_DIGITS
 from ..prover.problem import Finding, weakest
@@ -87,7 +88,7 @@ class Judge:
                 point = ", ".join(filter(None, [error.p and f"p = {error.p}", error.point]))
                 return [], [failure_from(replace(error, p=str(p), point=point or None), text)]
             except (Exception, SystemExit) as error:
-                kind = "" if isinstance(error, UndecidedError) else f"{type(error).__name__}: "
-                return [], [failure_from(UndecidedError(f"at p = {p}, {kind}{error}"), text)]
+                reason = error if isinstance(error, UndecidedError) else unexpected(error)
+                return [], [failure_from(UndecidedError(f"at p = {p}, {reason}"), text)]
         none = UndecidedError(f"none of p = {describe(self.run.ps)} meets the hypotheses")
         return findings, [] if findings else [failure_from(none, text)]

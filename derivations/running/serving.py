@@ -18,6 +18,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
+from ...support.faults import unexpected
 from ..evidence import RefutedError, UndecidedError
 from ..prover.enclosures.evaluation import OutOfTimeError
 from ..prover.problem import Budget
@@ -106,6 +107,6 @@ def _answer(request: bytes, tell: Callable[[Any], None]) -> tuple[str, object]:
     except MemoryError:
         return "memory", ""
     except Exception as error:
-        return "undecided", f"{type(error).__name__}: {error}"
+        return "undecided", unexpected(error)
     finally:
         faulthandler.cancel_dump_traceback_later()
