@@ -15,6 +15,7 @@ from operator import indexOf
 from pathlib import Path
 
 from ...support.errors import InputError, show
+from ...support.text import decoded
 from ..statements.statement import Place
 from .tokens import Token, UnreadableError, quoted, token
 
@@ -183,9 +184,11 @@ class TokenStream:
             if self.is_exhausted:
                 limits = f"{MAX_BYTES // 10**6} MB and {MAX_FILES} files"
                 raise InputError(f"a manuscript with its inputs may have at most {limits}")
-            text = _decoded(path.read_bytes())
+            text = decoded(path.read_bytes())
         except OSError as error:
             raise InputError(error.strerror) from None
+        if "\0" in text:
+            raise InputError("it is not a text file")
         lines = text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
         name = os.path.normpath(path) if self.files else str(path)
         self.files.append(OpenFile(path, name, lines, []))
@@ -194,15 +197,3 @@ class TokenStream:
     def is_exhausted(self) -> bool:
         """Whether the inputs have gone past their limits."""
         return self._bytes > MAX_BYTES or self._opened > MAX_FILES
-
-
-def _decoded(data: bytes) -> str:
-    if data.startswith((b"\xff\xfe", b"\xfe\xff")):
-        return data.decode("utf-16", "replace")
-    if b"\0" in data.rstrip(b"\0"):
-        raise InputError("it is not text, or is UTF-16 with no byte order mark; save it as UTF-8")
-    data = data.removeprefix(b"\xef\xbb\xbf")
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        return data.decode("latin-1")

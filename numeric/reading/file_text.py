@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import gzip
 import io
 import re
@@ -10,6 +9,7 @@ import zlib
 from pathlib import Path
 
 from ...support.errors import InputError
+from ...support.text import decoded
 from .formats import refuse_binary_format, refuse_text_format
 
 MAX_BYTES = 200_000_000
@@ -17,18 +17,12 @@ MAX_LINES = 20_000_000
 MAX_LINE_LENGTH = 20_000
 
 _SPELLINGS = str.maketrans({"−": "-", "–": "-", "’": "'", "\ufeff": None, "\x1a": None})
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 def read_lines(path: Path) -> list[str]:
     """The lines without their ends, and with one spelling of minus signs and blanks."""
     data = _bytes(path)
-    text = _decode(data)
+    text = decoded(data)
     refuse_binary_format(data, path, is_text="\0" not in text)
     if not text.isascii() or "\x1a" in text:
         text = re.sub("[\u00a0\u2009\u202f]", " ", text.translate(_SPELLINGS))
@@ -63,18 +57,3 @@ def _bytes(path: Path) -> bytes:
     if len(data) > MAX_BYTES:
         raise InputError(f"it is larger than {MAX_BYTES // 10**6} MB" + " unpacked" * is_packed)
     return data
-
-
-def _decode(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding, errors="replace")
-    start = data[:400]
-    for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
-        if high_bytes.count(0) > len(start) // 4:
-            return data.decode(encoding, errors="replace").rstrip("\0")
-    try:
-        return data.decode().rstrip("\0")
-    except UnicodeDecodeError:
-        # Digits are the same in every code page, and a unit that comes out wrong is refused.
-        return data.decode("cp1252", errors="replace")
