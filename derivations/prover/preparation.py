@@ -8,7 +8,7 @@ import sympy as sp
 
 from ...support import inputs
 from ..evidence import UndecidedError
-from .derivatives import differentiated
+from .derivatives.taking import differentiated
 from .enclosures.evaluation import BINDERS
 from .enclosures.limits import Bounded
 from .hypotheses import must_be_real, with_real
