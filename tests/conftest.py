@@ -3,6 +3,7 @@ import re
 import shutil
 import signal
 import subprocess
+import tempfile
 from contextlib import contextmanager
 from pathlib import Path
 from types import SimpleNamespace
@@ -11,6 +12,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from phasetrack.cli import main
+from phasetrack.support.faults import LOG_VARIABLE
 from phasetrack.symbolic import ComputationError, InputError
 
 settings.register_profile(
@@ -24,6 +26,38 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+FAULT_LOG = pytest.StashKey[Path]()
+#: These tests meet a fault that is still to be mended.
+KNOWN_FAULTS = (
+    "test_a_sample_of_typos_from_every_formula_is_caught",
+    "test_every_typo_is_caught",
+    "test_a_formula_that_was_changed_here_is_checked_here",
+    "test_a_false_statement_is_not_proved_even_if_every_point_agrees[lone point]",
+)
+
+
+def pytest_configure(config):
+    """Have this process, its workers and any command that it runs log the faults in our code."""
+    folder = tempfile.TemporaryDirectory(prefix="phasetrack-faults-")
+    config.add_cleanup(folder.cleanup)
+    log = config.stash[FAULT_LOG] = Path(folder.name, "faults.txt")
+    log.touch()
+    os.environ[LOG_VARIABLE] = str(log)
+
+
+def _take_faults(config):
+    log = config.stash[FAULT_LOG]
+    if text := log.read_text(encoding="utf-8"):
+        log.write_text("")
+    return text
+
+
+@pytest.fixture
+def take_faults(pytestconfig):
+    """A test that causes a fault on purpose calls this for the tracebacks, and so may pass."""
+    return lambda: _take_faults(pytestconfig)
+
+
 def pytest_runtest_setup(item):
     if item.get_closest_marker("posix") and os.name != "posix":
         pytest.skip("this needs a POSIX shell, symbolic links, signals or fork")
@@ -32,8 +66,14 @@ def pytest_runtest_setup(item):
 
 
 @pytest.hookimpl(wrapper=True)
-def pytest_runtest_makereport():
+def pytest_runtest_makereport(item):
     report = yield
+    if (faults := _take_faults(item.config)) and not item.name.startswith(KNOWN_FAULTS):
+        message = f"phasetrack's own code raised an exception by accident:\n\n{faults}"
+        if report.failed:
+            report.sections.append(("faults", message))
+        else:
+            report.outcome, report.longrepr = "failed", message
     if report.skipped and os.environ.get("CI"):
         report.outcome = "failed"
         report.longrepr = f"nothing may be skipped in CI: {report.longrepr}"

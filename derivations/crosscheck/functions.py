@@ -19,12 +19,12 @@ from ...symbolic.arithmetic.powers import HeldPower
 from ...symbolic.arithmetic.roots import FactorCoefficient
 from . import inexact
 from .inexact import (
-    FAILURES,
     ONE,
     ZERO,
     ImpreciseError,
     Inexact,
     Number,
+    UnknownPartError,
     UnsureError,
     good_bits,
     is_nonzero,
@@ -37,6 +37,7 @@ from .inexact import (
     sign,
     size,
     total,
+    unsure_on_failure,
 )
 
 #: mpmath takes long over special functions at high precision, or with large arguments.
@@ -49,7 +50,7 @@ def _moved(function: Callable[..., Any], cost: int, *args: Number) -> Number:
     """The value, with the change that the errors of the arguments could make in it."""
     given = [x if _is_small_whole(x) or isinstance(x, Inexact) else Inexact(raw(x)) for x in args]
     middles = [x.middle if isinstance(x, Inexact) else int(x) for x in given]
-    try:
+    with unsure_on_failure():
         mp.spend(cost)
         value, changes = mp.convert(function(*middles)), []
         for i, x in enumerate(given):
@@ -65,8 +66,6 @@ def _moved(function: Callable[..., Any], cost: int, *args: Number) -> Number:
             for shift in steps:
                 mp.spend(cost)
                 changes.append(function(*middles[:i], x.middle + shift, *middles[i + 1 :]) - value)
-    except FAILURES:
-        raise UnsureError from None
     if not changes and not value:
         return ZERO
     if not all(map(mp.isfinite, (value, *changes))):
@@ -187,6 +186,12 @@ def _whole(function: Callable[[int], Any], x: Number) -> Number:
     return Fraction(function(int(raw(x))))
 
 
+def _fibonacci(n: Number, *variable: Number) -> Number:
+    if variable:
+        raise UnknownPartError("a Fibonacci polynomial")
+    return _whole(ifib, n) if _is_count(n) else _special(mp.fib, "last", n)
+
+
 def _harmonic(n: Any, m: Any = 1) -> Any:
     return mp.harmonic(n) if m == 1 else mp.zeta(m) - mp.zeta(m, n + 1)
 
@@ -219,10 +224,8 @@ def roots(coefficients: Sequence[Number]) -> list[Number]:
     if len(coefficients) > _MAX_DEGREE or not is_nonzero(coefficients[0]):
         raise UnsureError
     mp.spend(30 * len(coefficients) ** 2)
-    try:
+    with unsure_on_failure():
         found = mp.polyroots([*map(raw, coefficients)], maxsteps=200, extraprec=60, cleanup=False)
-    except FAILURES:
-        raise UnsureError from None
     degree = len(coefficients) - 1
     slopes = [product([Fraction(degree - i), c]) for i, c in enumerate(coefficients[:-1])]
     values = map(inexact.number, found)  # each is wrong by about one step of Newton's method
@@ -303,7 +306,7 @@ FUNCTIONS: dict[Any, Callable[..., Number]] = {
     sp.RisingFactorial: partial(_stepping, 1),
     sp.FallingFactorial: partial(_stepping, -1),
     sp.factorial2: partial(_whole, lambda n: math.prod(range(n, 0, -2))),
-    sp.fibonacci: lambda n: _whole(ifib, n) if _is_count(n) else _special(mp.fib, "last", n),
+    sp.fibonacci: _fibonacci,
     sp.catalan: lambda n: over(_binomial(total([n, n]), n), total([n, ONE])),
     **_family(_special, "loggamma beta LambertW=lambertw", "all"),
     **_family(_special, "erf erfc erfi erfinv Ei=ei li Si=si Ci=ci Shi=shi Chi=chi", "last"),

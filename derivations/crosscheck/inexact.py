@@ -7,8 +7,10 @@ between exact numbers is seen as a tie, and what is left of sin(π) by rounding 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from fractions import Fraction
+from traceback import walk_tb
 from typing import Any, TypeAlias
 
 import mpmath
@@ -58,8 +60,33 @@ class _CountingContext(mpmath.MPContext):  # type: ignore[misc]
 
 
 mp = _CountingContext()
-#: What mpmath raises at a pole, or where it has no method.
-FAILURES = (ArithmeticError, ValueError, TypeError, NotImplementedError, mp.NoConvergence)
+
+
+def _means_no_value(error: Exception) -> bool:
+    """Whether an exception says only that a value is out of reach.
+
+    That is so of an overflow, of a tree that is too deep, and of whatever mpmath raises at a pole
+    or where it has no method. Any other exception is a fault in the cross-check. It must not be
+    passed over, or a broken cross-check would let every verdict through.
+    """
+    if isinstance(error, ArithmeticError | RecursionError):
+        return True
+    *_, (frame, _) = walk_tb(error.__traceback__)
+    is_mpmaths = str(frame.f_globals.get("__name__")).partition(".")[0] == "mpmath"
+    return is_mpmaths and not isinstance(error, MemoryError)
+
+
+@contextmanager
+def unsure_on_failure() -> Iterator[None]:
+    """Raise `UnsureError` in place of any exception that means that there is no value."""
+    try:
+        yield
+    except UnsureError:
+        raise
+    except Exception as error:
+        if _means_no_value(error):
+            raise UnsureError from None
+        raise
 
 
 class Inexact:

@@ -21,7 +21,6 @@ from .comparison import Assertion, Sighting
 from .curves import BINDERS
 from .declarations import UNSEEN, declared, facts_of, fits
 from .inexact import (
-    FAILURES,
     ONE,
     OutOfWorkError,
     UnknownPartError,
@@ -30,6 +29,7 @@ from .inexact import (
     minus,
     mp,
     size,
+    unsure_on_failure,
 )
 from .interpreter import Frame
 from .points import Point, Sampler, as_number, beside_the_edge, describe, free_in, solved
@@ -96,13 +96,12 @@ class _Inspection:
         mp.prec, mp.is_careful = self.bits * (2 + level) // 2, level > 0
         mp.work_left = allowance = limit - self.spent
         try:
-            yield
+            with unsure_on_failure():
+                yield
         except UnknownPartError as error:
             self.unknown = str(error)
-        except (UnsureError, OutOfWorkError, *FAILURES):
+        except (UnsureError, OutOfWorkError):
             pass
-        except (RecursionError, LookupError, AttributeError):
-            pass  # a tree that is too deep, or of a form that no rule foresaw
         finally:
             self.spent += allowance - mp.work_left
 
@@ -146,7 +145,7 @@ class _Inspection:
                     anchor[x] = point[x] if abs(point[x]) < 50 else ONE
             yield point, turn
             if edges and turn >= first_edge and turn % 8 in (6, 7):
-                with suppress(UnsureError, *FAILURES):
+                with suppress(UnsureError), unsure_on_failure():
                     edge = edges[turn // 8 % len(edges)]
                     yield beside_the_edge(self.root, edge, point, turn), -1
 

@@ -21,6 +21,7 @@ from sympy.core.random import seed
 from sympy.polys import densearith
 from sympy.polys.rings import PolyElement
 
+from ...support.faults import note_fault
 from ..evidence import UndecidedError
 from .enclosures.evaluation import OutOfTimeError
 from .problem import USUAL_SECONDS, Allowance, Budget
@@ -66,6 +67,9 @@ def attempt(
 
     ``is_sympys`` says that all the long loops are in SymPy, so that not every call need be watched.
     One attempt may be made inside another. Only a worker may call this.
+
+    A fault in our own code also gives None, since another method may yet settle the statement. But
+    it is noted, and if the statement stays undecided then that fault is given as the reason.
     """
     work, outer = budget.work, sys.gettrace()
     if not work.is_begun:  # what earlier statements left in the caches would save it work
@@ -96,7 +100,10 @@ def attempt(
             sys.settrace(None)
     except (MemoryError, OutOfTimeError):
         raise
-    except (Exception, _OutOfWork):
+    except _OutOfWork:
+        return None
+    except Exception as error:
+        note_fault(error)
         return None
     finally:
         for place, original in originals.items():

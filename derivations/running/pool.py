@@ -27,6 +27,7 @@ from sympy.core.function import UndefinedFunction
 
 from ...support.caching import cached_property
 from ...support.cores import usable_cores
+from ...support.faults import note_fault
 from ..evidence import RefutedError, UndecidedError
 from ..prover.enclosures.evaluation import OutOfTimeError
 from ..prover.problem import Budget, NeedsSearchError
@@ -91,6 +92,7 @@ class Pool:
             except (NeedsSearchError, OutOfTimeError):
                 return self.submit(task, subject, seconds)
         except Exception as error:
+            note_fault(error)  # the result may never be asked for
             done.set_exception(error)
         return done
 
@@ -112,6 +114,7 @@ def _search(
     except BaseException:
         worker.stop()
         raise
+    fault = worker.fault  # another thread may take the worker as soon as it is idle
     if kind == "lost":
         result = "; ".join(filter(None, [result, worker.last_words()]))
     if kind in ("time", "memory", "lost") or worker.memory() > MAX_MEMORY / 4:
@@ -122,6 +125,8 @@ def _search(
         raise RefutedError(**result)
     if kind == "done":
         return result
+    if fault:
+        raise UndecidedError(fault)
     causes = {
         "time": f"timed out after {seconds:g} s (raise timeout= to search for longer)",
         "memory": f"the search needed more than {MAX_MEMORY / 2**30:g} GiB of memory",
@@ -165,7 +170,8 @@ def _pickled(request: object, whole: sp.Basic) -> bytes:
             cloudpickle.register_pickle_by_value(module)
         Pickler(stream).dump(request)
     except Exception as error:
-        raise UndecidedError(f"it cannot be sent to another process: {error}") from None
+        reason = note_fault(error) or f"it cannot be sent to another process: {error}"
+        raise UndecidedError(reason) from None
     finally:
         for module in own:
             with suppress(ValueError):
@@ -191,6 +197,8 @@ class _Worker:
         self.replies: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         #: The interpreter itself. On Windows, ``process`` may be only a launcher.
         self.interpreter: Any = None
+        #: The first fault in our own code that it has met during its latest request.
+        self.fault = ""
         threading.Thread(target=self._listen, daemon=True).start()
 
     def _listen(self) -> None:
@@ -214,6 +222,7 @@ class _Worker:
         import psutil
 
         assert self.process.stdin is not None
+        self.fault = ""
         try:
             if self.interpreter is None:
                 kind, pid = next(filter(None, self._replies(_START_SECONDS, stop)), ("lost", 0))
@@ -227,9 +236,11 @@ class _Worker:
         for reply in self._replies(seconds, stop):
             if reply is not None:
                 kind, result = reply
-                if kind != "seen":
+                if kind == "fault":
+                    self.fault = self.fault or result
+                elif kind != "seen":
                     return kind, seen if kind in ("time", "memory", "lost") else result
-                if listen:
+                elif listen:
                     listen(result)
                 else:
                     seen = result
@@ -254,14 +265,20 @@ class _Worker:
 
     def memory(self) -> int:
         """The bytes that it has in use."""
-        with suppress(Exception):
-            return int(self.interpreter.memory_info().rss)
+        import psutil
+
+        with suppress(psutil.Error, OSError):
+            if self.interpreter is not None:
+                return int(self.interpreter.memory_info().rss)
         return 0
 
     def stop(self) -> None:
         """End it, and wait for that."""
-        with suppress(Exception):
-            self.interpreter.kill()
+        if self.interpreter is not None:
+            import psutil
+
+            with suppress(psutil.Error, OSError):
+                self.interpreter.kill()
         self.process.kill()
         assert self.process.stdin is not None
         self.process.stdin.close()

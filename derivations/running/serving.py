@@ -16,9 +16,10 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
-from ...support.faults import unexpected
+from ...support.faults import listeners, unexpected
 from ..evidence import RefutedError, UndecidedError
 from ..prover.enclosures.evaluation import OutOfTimeError
 from ..prover.problem import Budget
@@ -72,12 +73,17 @@ def serve() -> None:
     threading.Thread(target=listen, daemon=True).start()
     _limit_address_space()
     mend_sympy()
+    listeners.append(partial(reply, "fault"))  # at once, since the search may yet be stopped
     gc.freeze()
     gc.set_threshold(50_000)  # SymPy makes many objects, and few of them are garbage
     os.write(sink, GREETING)
     reply("ready", os.getpid())
     while True:
-        reply(*_answer(requests.get(), lambda seen: reply("seen", seen)))
+        answer = _answer(requests.get(), partial(reply, "seen"))
+        try:
+            reply(*answer)
+        except Exception as error:  # the answer cannot be pickled
+            reply("undecided", unexpected(error))
 
 
 def _limit_address_space() -> None:
@@ -91,9 +97,20 @@ def _limit_address_space() -> None:
         resource.setrlimit(resource.RLIMIT_AS, (most, most))
 
 
+def _unpickled(request: bytes) -> Any:
+    try:
+        return pickle.loads(request)
+    except MemoryError:
+        raise
+    except Exception as error:
+        # Pickle has no frames of its own, so this line would be blamed for a user's class.
+        inner = error.__traceback__ and error.__traceback__.tb_next
+        raise UndecidedError(unexpected(error.with_traceback(inner))) from None
+
+
 def _answer(request: bytes, tell: Callable[[Any], None]) -> tuple[str, object]:
     try:
-        task, subject, seconds = pickle.loads(request)
+        task, subject, seconds = _unpickled(request)
         faulthandler.dump_traceback_later(seconds + _GRACE_SECONDS, exit=True)
         return "done", task(
             subject, Budget(time.monotonic() + seconds, True, tell, timeout=seconds)

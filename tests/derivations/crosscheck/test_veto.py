@@ -118,6 +118,10 @@ def test_a_verdict_says_so_if_nothing_could_be_evaluated(told):
     assert found.failures[0].reason == "false: residual infinite; not cross-checked"
 
 
+def test_a_function_with_an_argument_that_no_rule_takes_is_named():
+    assert opinion((sp.fibonacci(n, x), x)).unknown == "a Fibonacci polynomial"
+
+
 @pytest.mark.parametrize(
     ("statement", "options", "residual", "values", "reason"),
     [
