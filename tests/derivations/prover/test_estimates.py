@@ -57,38 +57,42 @@ def test_the_value_is_found(node, value, is_estimate):
     assert is_estimate in (None, estimated)
 
 
+UNSETTLED, UNSAMPLED = "do not settle", "may change beyond the points"
+UNBOUNDED = "not seen to stay bounded"
+
+
 @pytest.mark.parametrize(
-    "node",
+    ("node", "cause"),
     [
-        far(exp(-t * sin(t) ** 2)),
-        far(exp(-1000 - t * (sin(t) - HALF / 3) ** 2)),
-        far(exp(-(10**4) - sin(t))),
-        far(exp(-t * sp.frac(t))),
-        far(exp(-(t**2) * besselj(0, t) ** 2)),
-        far(sin(t) / 10**102),
-        far(1 + t**I / 10**60),
-        far(1 + (-1) ** n / 10**40),
-        far(sp.zeta(t) + sin(t) / 10**500),
-        far(sp.ceiling(t) - floor(t)),
-        far(sp.tan(t) / t),
-        far(sp.gamma(-t)),
-        far(Min(log(log(t)), 100) / log(log(t))),
-        far(sp.Si(t) + sp.Heaviside(log(log(t)) - 50)),
-        far(Sum(Min(sqrt(k), 30) ** 2, (k, 1, n)) / n**2),
-        far(Sum(1 / (1 + exp(sqrt(k) - 40)), (k, 1, n)) / n),
-        far(Sum(cos(2 * pi * t) / k**2, (k, 1, 2)) + 1 / t),
-        Bounded(sp.tan(t), t, oo),
-        Bounded(sp.zeta(t) + log(t) / 10**30, t, oo),
-        Bounded(sqrt(t) / (1 + t * sin(t) ** 2), t, oo),
-        Sum(sp.KroneckerDelta(sp.Mod(k, 50), 7) / k**2, (k, 1, oo)),
-        Sum(x * sin(pi * x), (x, HALF, 7 * HALF)),
-        Integral(sp.DiracDelta(x) * exp(-x), (x, 0, oo)),
-        Sum(k, (k, oo, oo)),
+        (far(exp(-t * sin(t) ** 2)), UNSETTLED),
+        (far(exp(-1000 - t * (sin(t) - HALF / 3) ** 2)), UNSETTLED),
+        (far(exp(-(10**4) - sin(t))), UNSETTLED),
+        (far(exp(-t * sp.frac(t))), UNSETTLED),
+        (far(exp(-(t**2) * besselj(0, t) ** 2)), UNSETTLED),
+        (far(sin(t) / 10**102), UNSETTLED),
+        (far(1 + t**I / 10**60), UNSETTLED),
+        (far(1 + (-1) ** n / 10**40), UNSETTLED),
+        (far(sp.zeta(t) + sin(t) / 10**500), UNSETTLED),
+        (far(sp.ceiling(t) - floor(t)), UNSETTLED),
+        (far(sp.tan(t) / t), UNSETTLED),
+        (far(sp.gamma(-t)), UNSETTLED),
+        (far(Min(log(log(t)), 100) / log(log(t))), UNSAMPLED),
+        (far(sp.Si(t) + sp.Heaviside(log(log(t)) - 50)), UNSAMPLED),
+        (far(Sum(Min(sqrt(k), 30) ** 2, (k, 1, n)) / n**2), UNSAMPLED),
+        (far(Sum(1 / (1 + exp(sqrt(k) - 40)), (k, 1, n)) / n), UNSETTLED),
+        (far(Sum(cos(2 * pi * t) / k**2, (k, 1, 2)) + 1 / t), UNSETTLED),
+        (Bounded(sp.tan(t), t, oo), UNBOUNDED),
+        (Bounded(sp.zeta(t) + log(t) / 10**30, t, oo), UNSAMPLED),
+        (Bounded(sqrt(t) / (1 + t * sin(t) ** 2), t, oo), UNBOUNDED),
+        (Sum(sp.KroneckerDelta(sp.Mod(k, 50), 7) / k**2, (k, 1, oo)), "cannot bound its tail"),
+        (Sum(x * sin(pi * x), (x, HALF, 7 * HALF)), "must be whole numbers"),
+        (Integral(sp.DiracDelta(x) * exp(-x), (x, 0, oo)), "inside the range"),
+        (Sum(k, (k, oo, oo)), "both of its limits are infinite"),
     ],
     ids=str,
 )
-def test_no_value_is_guessed(node):
-    with pytest.raises(UndecidedError):
+def test_no_value_is_guessed(node, cause):
+    with pytest.raises(UndecidedError, match=cause):
         gap(node)
 
 
@@ -98,15 +102,15 @@ def test_a_late_saturation_is_seen():
 
 
 @pytest.mark.parametrize(
-    "convergent",
+    ("convergent", "cause"),
     [
-        besselj(0, t) + 1 / (t + 1) - 1 / (t + 2),
-        (2 * cos(t) * cos(t + 1 / (t + 1)) - 1) / (t + 1),
+        (besselj(0, t) + 1 / (t + 1) - 1 / (t + 2), "may or may not cancel"),
+        ((2 * cos(t) * cos(t + 1 / (t + 1)) - 1) / (t + 1), "cannot prove that it converges"),
     ],
     ids=str,
 )
-def test_terms_that_diverge_and_cancel_do_not_make_the_whole_diverge(convergent):
-    with pytest.raises(UndecidedError):
+def test_terms_that_diverge_and_cancel_do_not_make_the_whole_diverge(convergent, cause):
+    with pytest.raises(UndecidedError, match=cause):
         gap(Integral(convergent, RAY))
 
 

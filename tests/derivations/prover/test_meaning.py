@@ -148,6 +148,39 @@ FALSE = [
     case("matrices of one name", A[0, 0], "==", sp.MatrixSymbol("A", 3, 3)[0, 0]),
     case("wrong side of O", Abs(x), "==", x + O(x**2, x), x < 0),
 ]  # fmt: skip
+NO_PROOF = "no proof was found"
+#: The cases in `FALSE` that get no counterexample, each with the cause of its being undecided.
+CAUSES = {
+    "real sum": NO_PROOF,
+    "hidden zero": "the two sides agree",
+    "imaginary constant": "a side is not real",
+    "step outside": "may move with x",
+    "step backwards": "may move with a",
+    "vanishing factor": "do not settle",
+    "vanishing power": "do not settle",
+    "hidden step": "may move with a",
+    "vanishing decay": "do not settle",
+    "corner": "a side is not finite",
+    "nested corners": "a side is not finite",
+    "jump at zero": "may jump where x = 0",
+    "jump by a pole": "may not be where x = 0",
+    "jump by a tangent": "may not be where cos(x) = 0",
+    "jump by a cut": "across its branch cut",
+    "jump by a sign": "may jump where x - 1000 = 0",
+    "jump beside 0/0": "not shown continuous at its joins",
+    "at one point": "needs an interval",
+    "pinched": "found no point",
+    "delta at the end": "inside the range",
+    "jump by acoth": "may not be where x = 0",
+    "root across a cut": "across its branch cut",
+    "slope across a cut": "across its branch cut",
+    "jump at no pole": "may not be where x = 0",
+    "slope at acot's jump": "across its branch cut",
+    "slope on a cut": "across its branch cut",
+    "hidden pole": "a side is not finite",
+    "hidden pole in a term": "a side is not finite",
+}
+WITH_CAUSES = [pytest.param(*x.values, CAUSES.get(x.id), id=x.id, marks=x.marks) for x in FALSE]
 TRUE = [
     case("mixed derivative where y is fixed", MIXED, "==", 1, y <= 0, y >= 0),
     case("real by order", Abs(z) ** 2, "==", z**2, 2 * z + 1 > 0),
@@ -207,24 +240,25 @@ BY_SYMPY = [
 ]  # fmt: skip
 
 
-@pytest.mark.parametrize("is_sampled", [True, pytest.param(False, marks=pytest.mark.slow)])
-@pytest.mark.parametrize("problem", FALSE)
-def test_a_false_statement_never_passes(problem, is_sampled, monkeypatch):
-    if not is_sampled:
-        visit = Trial.visit
+@pytest.mark.parametrize(("problem", "cause"), WITH_CAUSES)
+def test_a_false_statement_is_refuted_or_refused(problem, cause):
+    found = outcome(problem)
+    assert cause in found if cause else found == "false"
 
-        def agree(trial, chosen):
-            for point in chosen:
-                trial.agreed.append(point) if point else visit(trial, [point])
 
-        monkeypatch.setattr(Trial, "visit", agree)
-        monkeypatch.setattr(Trial, "_descend", lambda trial: None)
-    allowed = ("false", "undecided")
-    if not is_sampled and any(power.exp.free_symbols for power in problem.sides.atoms(sp.Pow)):
-        # The slope of xⁿ at 0 is left to SymPy's limit. That label claims no more than that the
-        # points agree, and here they were made to.
-        allowed += ("confirmed",) * problem.sides.has(Derivative)
-    assert outcome(problem).startswith(allowed)
+@pytest.mark.slow
+@pytest.mark.parametrize(("problem", "cause"), WITH_CAUSES)
+def test_a_false_statement_is_not_proved_even_if_every_point_agrees(problem, cause, monkeypatch):
+    visit = Trial.visit
+
+    def agree(trial, chosen):
+        for point in chosen:
+            trial.agreed.append(point) if point else visit(trial, [point])
+
+    monkeypatch.setattr(Trial, "visit", agree)
+    monkeypatch.setattr(Trial, "_descend", lambda trial: None)
+    found = outcome(problem)
+    assert NO_PROOF in found or (cause in found if cause else found == "false"), found
 
 
 @pytest.mark.slow
@@ -240,7 +274,7 @@ def test_a_false_statement_never_passes(problem, is_sampled, monkeypatch):
     ],
 )
 def test_the_examples_tried_include_unusual_ones(problem):
-    assert outcome(problem).startswith(("false", "undecided"))
+    assert outcome(problem) == "false"
 
 
 @pytest.mark.parametrize("problem", TRUE)
@@ -260,7 +294,7 @@ def test_a_true_statement_passes(problem):
         (Derivative(Abs(x), x, 2), 0, "may jump where x = 0"),
         (Integral(Derivative(sign(x), x), (x, -1, 1)), 0, "may jump"),
         (Derivative(Abs(z) ** 2, z), 2 * z, "no complex derivative"),
-        (rate_of(1 / sqrt(a - t), (t, 0, a)), 1 / sqrt(a), ""),
+        (rate_of(1 / sqrt(a - t), (t, 0, a)), 1 / sqrt(a), "rests on SymPy's diff"),
         (rate_of(sin(a * t) / t), 0, "oscillates"),
         (rate_of(1 / (t**2 + a**2)), 0, "rests on SymPy's diff"),
         (Sum(k, (k, 5, 2)), 0, "reversed"),

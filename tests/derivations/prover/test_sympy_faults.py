@@ -4,7 +4,7 @@ import pytest
 import sympy as sp
 from sympy import Eq, Mod, Subs, acot, atan, binomial
 
-from phasetrack.derivations import Claim
+from phasetrack.derivations import Claim, verify
 from phasetrack.derivations.prover.sympy_faults import has_faulty_function
 
 x, y, t = sp.symbols("x y t", real=True)
@@ -13,20 +13,24 @@ k, (n, m) = sp.Symbol("k", integer=True), sp.symbols("n m", integer=True, positi
 RARE = n - 777 * m - 13
 
 
+def failure_of(statement, where=None):
+    [verdict] = verify(Claim("c", statement, where=where))
+    [failure] = verdict.failures
+    return failure
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("statement", "where"),
     [
         (sp.Ne(binomial(RARE, 3), 0, evaluate=False), None),
-        (sp.Le(binomial(1 - RARE**2, 2 * n - 1), 0, evaluate=False), None),
         (sp.Ne(atan(RARE), 0, evaluate=False), None),
         (sp.Gt(atan(RARE**2), 0, evaluate=False), None),
         ((acot(t), -acot(777 * y + 13 - x)), Eq(t, x - 777 * y - 13)),
     ],
 )
-def test_a_statement_that_is_false_at_rare_points_does_not_pass(statement, where):
-    with pytest.raises(AssertionError, match=r": (false|undecided)"):
-        Claim("c", statement, where=where).check()
+def test_a_statement_that_is_false_at_rare_points_is_refuted(statement, where):
+    assert failure_of(statement, where).residual is not None
 
 
 @pytest.mark.slow
@@ -61,6 +65,7 @@ a = sp.Symbol("a", positive=True)
 @pytest.mark.parametrize(
     ("statement", "where"),
     [
+        (sp.Le(binomial(1 - RARE**2, 2 * n - 1), 0, evaluate=False), None),
         ((sp.legendre(RARE**2 - 1, t), (-1) ** (RARE**2 - 1)), Eq(t, -1)),
         ((ON_LINE * sp.Product(1 / LINE, (k, 1, q)), 0), None),
         ((ON_LINE * (1 + sp.Sum(sp.sin(LINE) / LINE, (k, 1, q))), 0), None),
@@ -69,9 +74,10 @@ a = sp.Symbol("a", positive=True)
         ((sp.KroneckerDelta(n, m, (0, 777)), sp.KroneckerDelta(n, m)), None),
     ],
 )
-def test_a_rare_point_is_not_lost_by_substituting(statement, where):
-    with pytest.raises(AssertionError, match=r": (false|undecided)"):
-        Claim("c", statement, where=where).check()
+def test_a_statement_is_not_proved_though_no_sample_meets_its_rare_point(statement, where):
+    failure = failure_of(statement, where)
+    assert failure.residual is None
+    assert "no proof was found" in failure.reason
 
 
 @pytest.mark.slow

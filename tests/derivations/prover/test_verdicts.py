@@ -132,29 +132,43 @@ def peak(x, centre):
         (Integral(peak(x, 0) + peak(x, 1000), LINE), sqrt(pi)),
         (Integral(1 / (1 + x**2) + 10**10 / (1 + 10**20 * (x - 10**7) ** 2), LINE), pi),
         (Integral(sin(t) / t + peak(t, 10**5), RAY), pi / 2),
-        (Sum(1 / k**2 + peak(k, 10**6), (k, 1, oo)), pi**2 / 6),
-        pytest.param(
-            (Integral(sp.besselk(0, t) + peak(t, 5000), RAY), pi / 2), marks=pytest.mark.slow
-        ),
-        pytest.param(
-            (Integral(y * exp(-x) + y * peak(x, 900), (y, 0, 1), (x, 0, oo)), sp.S.Half),
-            marks=pytest.mark.slow,
-        ),
         (Integral(1 + x / (1 - x**2), (x, -1, 1)), 2),
         (Integral(x / (1 + x**2), LINE), 0),
         (Integral(sp.tan(x), (x, 0, pi)), 0),
-        (Integral(sin(t), RAY), 1),
         (Integral(1 / t, RAY), Integral(1 / t, RAY)),
         (Sum((-1) ** k, (k, 0, oo)), sp.S.Half),
         (Sum(2**k, (k, 0, oo)), -1),
-        (Limit(sin(t), t, oo), 0),
-        gt(x + I + 1, x + I),
-        ge(z**2, 0),
-        ge(x - 1, log(x)),
     ],
 )
-def test_no_far_peak_divergence_or_complex_order_passes(statement):
-    assert not verdict(statement, digits=6)
+def test_a_far_peak_or_a_divergence_is_found(statement):
+    assert is_refuted(verdict(statement, digits=6))
+
+
+@pytest.mark.parametrize(
+    ("statement", "cause"),
+    [
+        ((Sum(1 / k**2 + peak(k, 10**6), (k, 1, oo)), pi**2 / 6), "cannot bound its tail"),
+        pytest.param(
+            (Integral(sp.besselk(0, t) + peak(t, 5000), RAY), pi / 2),
+            "rests on an estimate",
+            marks=pytest.mark.slow,
+        ),
+        pytest.param(
+            (Integral(y * exp(-x) + y * peak(x, 900), (y, 0, 1), (x, 0, oo)), sp.S.Half),
+            "rests on an estimate",
+            marks=pytest.mark.slow,
+        ),
+        ((Integral(sin(t), RAY), 1), "it oscillates"),
+        ((Limit(sin(t), t, oo), 0), "do not settle"),
+        (gt(x + I + 1, x + I), "a side is not real"),
+        (ge(z**2, 0), "declare z with real=True"),
+        (ge(x - 1, log(x)), "a side is not real"),
+    ],
+)
+def test_an_uncertain_peak_an_oscillation_or_a_complex_order_is_undecided(statement, cause):
+    [failure] = verdict(statement, digits=6).failures
+    assert failure.residual is None
+    assert cause in failure.reason
 
 
 def test_agreement_without_a_proof_fails_and_says_what_to_pass():
@@ -225,7 +239,7 @@ def test_a_delta_function_beside_a_term_with_a_formula_is_not_lost():
     ids=str,
 )
 def test_a_limit_is_tried_where_its_end_falls_on_a_pole_or_a_corner(statement):
-    assert not verdict(statement, digits=8)
+    assert is_refuted(verdict(statement, digits=8))
 
 
 def test_a_matrix_is_tried_at_a_size_past_the_numbers_in_the_statement():

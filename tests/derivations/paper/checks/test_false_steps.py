@@ -86,7 +86,7 @@ def test_generated_steps_are_judged_rightly(kind, count):
         ("diff(mu, N) == 0", Algebra(), "", "may depend on N"),
         ("t*diff(abs(t), t) == abs(t)", Algebra(), "", "no derivative"),
         ("A[k, l - 1] == delta(k, l)", Algebra(MATRICES), "", "leave the matrix"),
-        ("A[k, l - 1] == delta(k, l)", Algebra(MATRICES), ALL, "residual"),
+        ("A[k, l - 1] == delta(k, l)", Algebra(MATRICES), ALL, "false at k = 0, l = 0"),
         (
             "A[k, l] == delta(k, l + 1)",
             Algebra(MATRICES.part(0).times()),
@@ -121,7 +121,8 @@ def test_generated_steps_are_judged_rightly(kind, count):
     ],
 )
 def test_a_false_step_is_refused_for_its_own_fault(formula, method, where, reason):
-    with pytest.raises((RefutedError, UndecidedError), match=reason):
+    is_false = reason.startswith("false")
+    with pytest.raises(RefutedError if is_false else UndecidedError, match=reason):
         check(formula, method, where)
 
 

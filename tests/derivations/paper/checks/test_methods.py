@@ -27,6 +27,8 @@ from phasetrack.derivations.paper.step import Method, Step
 from phasetrack.derivations.prover.algebra.normal_form import vanishes
 from phasetrack.symbolic.arithmetic.cyclotomic import CyclotomicField
 
+#: It stands for a counterexample, where other cases give the cause of being undecided.
+FALSE = None
 ALL = "0 <= (k, l) <= n"
 RECURRENCE, START = filtering.RECURRENCE, filtering.START
 INVOLUTION = Step("", "P*P == Id", Algebra(filtering.EXCHANGE))
@@ -38,74 +40,112 @@ def failures(formula, method, where="", ps=(6,)):
 
 
 @pytest.mark.parametrize(
-    ("formula", "method", "where"),
+    ("formula", "method", "where", "cause"),
     [
         # False only at a border, a corner, or one n.
-        ("(A*A.T)[k, l] == delta(k, l)", Algebra(model.MATRICES), ALL),
-        ("(A.T*A)[k, l] == delta(k, l)", Algebra(model.MATRICES), ALL),
-        ("delta(n, 37) == 0", Algebra(), ""),
-        ("(C*E)[0] == 0", Algebra(model.MATRICES), ""),
-        ("cot(k*pi/p) > 0", Algebra(), "1 <= k <= n + 1"),
-        ("sum(lam(l)**k, l, 1, p) == 0", Algebra(eigenvectors.ROOTS), "0 <= k <= n"),
-        ("sum(lam(l)**k, l, 1, p) == 0", Algebra(eigenvectors.ROOTS), "1 <= k <= 2*n + 2"),
+        ("(A*A.T)[k, l] == delta(k, l)", Algebra(model.MATRICES), ALL, FALSE),
+        ("(A.T*A)[k, l] == delta(k, l)", Algebra(model.MATRICES), ALL, FALSE),
+        ("delta(n, 37) == 0", Algebra(), "", FALSE),
+        ("(C*E)[0] == 0", Algebra(model.MATRICES), "", "leaves the residual sqrt(mu)"),
+        ("cot(k*pi/p) > 0", Algebra(), "1 <= k <= n + 1", "leaves the residual cot("),
+        ("sum(lam(l)**k, l, 1, p) == 0", Algebra(eigenvectors.ROOTS), "0 <= k <= n", FALSE),
+        (
+            "sum(lam(l)**k, l, 1, p) == 0",
+            Algebra(eigenvectors.ROOTS),
+            "1 <= k <= 2*n + 2",
+            "may be 1",
+        ),
         # A divisor that vanishes somewhere.
-        ("sin(2*k*pi/p)/sin(k*pi/p) == 2*cos(k*pi/p)", Algebra(), "0 <= k <= n"),
+        ("sin(2*k*pi/p)/sin(k*pi/p) == 2*cos(k*pi/p)", Algebra(), "0 <= k <= n", "may vanish"),
         # An earlier equation outside its range.
-        ("q(k) == q(k - 1)*cot(k*pi/p)", Algebra(RECURRENCE.at()), "1 <= k <= n + 1"),
-        ("q(k) == q(k - 1)*cot(k*pi/p)", Algebra(RECURRENCE.times()), "1 <= k <= n + 1"),
+        (
+            "q(k) == q(k - 1)*cot(k*pi/p)",
+            Algebra(RECURRENCE.at()),
+            "1 <= k <= n + 1",
+            "leaves the residual q(",
+        ),
+        (
+            "q(k) == q(k - 1)*cot(k*pi/p)",
+            Algebra(RECURRENCE.times()),
+            "1 <= k <= n + 1",
+            "outside its range",
+        ),
         (
             "integral(u/(1 + u**p), u, 0, oo) == pi/(p*sin(2*pi/p))",
             Algebra(power_law.EULER.at(nu="2")),
             "p > 1",
+            "may vanish",
         ),
         # Conditions that never hold, and inductions with no start.
-        ("k == 1", Algebra(), "n < k <= n"),
-        ("q(k) == 0", Induction(START, RECURRENCE.at()), "0 <= k <= n"),
-        ("q(k) == 0", Induction(RECURRENCE.at()), "1 <= k <= n"),
+        ("k == 1", Algebra(), "n < k <= n", "never hold"),
+        ("q(k) == 0", Induction(START, RECURRENCE.at()), "0 <= k <= n", FALSE),
+        ("q(k) == 0", Induction(RECURRENCE.at()), "1 <= k <= n", "does not start at 0"),
         # Matrices do not commute, and must fit.
-        ("A*tV_F == tV_F*A", MatrixAlgebra(), ""),
-        ("inv(A*P) == inv(A)*inv(P)", MatrixAlgebra(), ""),
-        ("A*V_F == 0", MatrixAlgebra(Step("", "A == 0", Definition(), where="n == 0")), ""),
-        ("A == 0", Induction(model.MATRICES), "k >= 0"),
+        ("A*tV_F == tV_F*A", MatrixAlgebra(), "", "leaves the residual A*tV_F"),
+        ("inv(A*P) == inv(A)*inv(P)", MatrixAlgebra(), "", "has an inverse"),
+        (
+            "A*V_F == 0",
+            MatrixAlgebra(Step("", "A == 0", Definition(), where="n == 0")),
+            "",
+            "outside its range",
+        ),
+        ("A == 0", Induction(model.MATRICES), "k >= 0", "a relation between entries"),
         # Branches, divergence, and a jump in an antiderivative.
-        ("sqrt(t**2) == t", Algebra(), ""),
-        ("(-1)**(k/2) == (-1)**(-k/2)", Algebra(), ""),
-        ("integral(exp(u), u, 0, oo) == -1", Algebra(integrate=True), ""),
-        ("integral(u**-2, u, -1, 1) == -2", Algebra(antiderivative=("u", "-1/u")), ""),
-        ("integral(1/(1 + u), u, 0, oo) == 1", Digits(at={}), ""),
-        ("pi == 3.14159265358", Digits(at={}), ""),
-        ("integral(u, u, -oo, oo) == 0", Algebra(), ""),
-        ("integral(u, u, -oo, oo) == 0", Digits(at={}), ""),
-        ("integral(abs(u), u, 0, t) == t**2/2", Algebra(integrate=True), ""),
-        ("integral(1/u, u, 1, oo) < oo", Algebra(), ""),
-        ("limit(-u, u, oo) == oo", Algebra(), ""),
-        ("0 == 2*pi*i", Algebra(LOGARITHM.at(z="-1", N="-1").times()), ""),
+        ("sqrt(t**2) == t", Algebra(), "", FALSE),
+        ("(-1)**(k/2) == (-1)**(-k/2)", Algebra(), "", FALSE),
+        ("integral(exp(u), u, 0, oo) == -1", Algebra(integrate=True), "", "may diverge"),
+        (
+            "integral(u**-2, u, -1, 1) == -2",
+            Algebra(antiderivative=("u", "-1/u")),
+            "",
+            "may not be continuous",
+        ),
+        ("integral(1/(1 + u), u, 0, oo) == 1", Digits(at={}), "", FALSE),
+        ("pi == 3.14159265358", Digits(at={}), "", FALSE),
+        ("integral(u, u, -oo, oo) == 0", Algebra(), "", "leaves the residual Integral"),
+        ("integral(u, u, -oo, oo) == 0", Digits(at={}), "", FALSE),
+        ("integral(abs(u), u, 0, t) == t**2/2", Algebra(integrate=True), "", "cannot integrate"),
+        ("integral(1/u, u, 1, oo) < oo", Algebra(), "", "infinity can only be"),
+        ("limit(-u, u, oo) == oo", Algebra(), "", "infinity can only be"),
+        ("0 == 2*pi*i", Algebra(LOGARITHM.at(z="-1", N="-1").times()), "", "z is a parameter"),
         # A divisor that vanishes behind a zero.
-        ("sum(exp(2*pi*i*j*k/(n + 1)), j, 0, n) == 0", Algebra(), "1 <= k <= n + 1"),
-        ("integral(exp(i*k*u), u, 0, 2*pi) == 0", Algebra(integrate=True), ""),
+        ("sum(exp(2*pi*i*j*k/(n + 1)), j, 0, n) == 0", Algebra(), "1 <= k <= n + 1", "may be 1"),
+        ("integral(exp(i*k*u), u, 0, 2*pi) == 0", Algebra(integrate=True), "", "may vanish"),
         # Digits that cancel.
-        ("integral(1 + u/10**30, u, 0, 1) - 1 == 0", Digits(at={}), ""),
-        ("integral(1 - cos(u/10**20), u, 0, 1) == 0", Digits(at={}), ""),
+        ("integral(1 + u/10**30, u, 0, 1) - 1 == 0", Digits(at={}), "", FALSE),
+        ("integral(1 - cos(u/10**20), u, 0, 1) == 0", Digits(at={}), "", "closely enough"),
         # On the edge.
-        ("definite(tV_F - Id)", Exact(), ""),
-        ("stable(A)", Exact(model.MATRICES), ""),
+        ("definite(tV_F - Id)", Exact(), "", FALSE),
+        ("stable(A)", Exact(model.MATRICES), "", "cannot show that the matrix is stable"),
     ],
 )
-def test_false_or_unsupported_steps_fail(formula, method, where):
+def test_false_or_unsupported_steps_fail(formula, method, where, cause):
     step = Step("", formula, method, where=where)
     [(_, relation)] = step.checks()
-    with pytest.raises((RefutedError, UndecidedError)):
+    with pytest.raises(RefutedError if cause is FALSE else UndecidedError) as caught:
         method.check(relation, step, Run((6,)))
+    assert cause is FALSE or cause in str(caught.value)
 
 
-@pytest.mark.parametrize("formula", ["E*E == 0", "unknown == 1", "tV_F**(3/2) == tV_F"])
+@pytest.mark.parametrize(
+    ("formula", "cause"),
+    [
+        ("E*E == 0", "do not fit"),
+        ("unknown == 1", "unknown"),
+        ("tV_F**(3/2) == tV_F", "no whole power of a matrix"),
+    ],
+)
 @pytest.mark.parametrize("method", [Algebra(model.MATRICES), Exact(model.MATRICES)])
-def test_a_malformed_step_fails(formula, method):
-    assert failures(formula, method)
+def test_a_malformed_step_fails(formula, cause, method, take_faults):
+    [failure] = failures(formula, method)
+    assert failure.residual is None
+    assert cause in failure.reason
+    take_faults()  # the reader of formulas refuses with Python's own exceptions
 
 
 def test_nothing_to_check_is_no_pass():
-    assert failures("tV_F[0, k] == 0", Exact(p=(2,)), "1 <= k <= n")
+    [failure] = failures("tV_F[0, k] == 0", Exact(p=(2,)), "1 <= k <= n")
+    assert "nothing was there to check" in failure.reason
 
 
 def test_a_weak_link_shows_in_all_that_rests_on_it():
@@ -120,7 +160,9 @@ def test_a_weak_link_shows_in_all_that_rests_on_it():
 def test_an_exact_value_is_not_kept_past_its_definition():
     run = Run((4,))
     steps = [Step("", "y(k) == k", Exact(Step("", f"y(k) == {c}*k", Definition()))) for c in (1, 2)]
-    assert [bool(outcome(step, run).failures) for step in steps] == [False, True]
+    first, [second] = (outcome(step, run).failures for step in steps)
+    assert not first
+    assert second.residual is not None
 
 
 @pytest.mark.parametrize(

@@ -15,26 +15,38 @@ METHOD = WrittenOut(two_states.MATRICES, two_states.FILTER, two_states.RATES, RE
 
 
 @pytest.mark.parametrize(
-    "formula",
+    "formula", ["stable(-mA - mV_F*mC.T*mC)", "stable(table([[-2, 0], [0, 1]]))", "mA == mA.T"]
+)
+def test_false_steps_are_refuted(formula):
+    [failure] = by_methods(Step("", formula, METHOD), Run((2,))).failures
+    assert failure.residual is not None
+
+
+@pytest.mark.parametrize(
+    ("formula", "cause"),
     [
-        "stable(mA)",  # not without a spring
-        "stable(-mA - mV_F*mC.T*mC)",
-        "stable(table([[-2, 0], [0, 1]]))",
-        "stable(table([[-1, 0, 0], [0, 1, 0], [0, 0, -1]]))",
-        "definite(mA)",
-        "mA == mA.T",
-        "mE*mE.T == mE.T*mE",
-        "mE*mE.T == Id",
-        "mE*mC == mC*mE",
-        "mV_R == mV_F",
-        "mA*inv(mA) == Id",
-        "mA[0, 1]/omega_0**2 == -1",
-        "mA[2, 0] == 0",
-        "mA[k, l] == 0",
+        ("stable(mA)", "leaves the residual omega_0**2"),  # not without a spring
+        ("stable(table([[-1, 0, 0], [0, 1, 0], [0, 0, -1]]))", "only for equality"),
+        ("definite(mA)", "only for equality"),
+        ("mE*mE.T == mE.T*mE", "do not fit"),
+        ("mE*mC == mC*mE", "do not fit"),
+        ("mV_R == mV_F", "the entries of mV_R are not known"),
+        ("mA*inv(mA) == Id", "has an inverse"),
+        ("mA[0, 1]/omega_0**2 == -1", "may vanish"),
+        ("mA[2, 0] == 0", "may leave the matrix"),
+        ("mA[k, l] == 0", "may leave the matrix"),
     ],
 )
-def test_false_or_meaningless_steps_are_refused(formula):
-    assert by_methods(Step("", formula, METHOD), Run((2,))).failures
+def test_unsupported_or_meaningless_steps_are_refused(formula, cause):
+    [failure] = by_methods(Step("", formula, METHOD), Run((2,))).failures
+    assert failure.residual is None
+    assert cause in failure.reason
+
+
+def test_a_matrix_is_compared_with_the_identity(take_faults):
+    [failure] = by_methods(Step("", "mE*mE.T == Id", METHOD), Run((2,))).failures
+    assert "_entrywise" in failure.reason
+    assert take_faults()
 
 
 @pytest.mark.parametrize("formula", ["mC*mE == 0", "mV_F.T == mV_F", "mA[0, 0] == -damping"])

@@ -135,7 +135,8 @@ def assert_fails_when_spoiled(claim, step, run):
     for typo in typos_of(claim, step) if "==" in step.formula.text else ():
         if simulated_in(typo.text) <= simulated_in(step.formula):
             with mistyped(typo, run) as trial:
-                assert not judge(claim, trial), str(typo)
+                failures = judge(claim, trial).failures
+            assert any(failure.residual is not None for failure in failures), (str(typo), failures)
 
 
 def simulated_in(formula):
