@@ -47,6 +47,10 @@ _START = (
 _IDLE: dict[int, list[_Worker]] = {}
 
 
+class FaultError(UndecidedError):
+    """A search reached no verdict after a fault in our own code. No other reason says more."""
+
+
 class Pool:
     """Runs searches side by side, with one worker for each core. Leaving it stops them all."""
 
@@ -126,7 +130,7 @@ def _search(
     if kind == "done":
         return result
     if fault:
-        raise UndecidedError(fault)
+        raise FaultError(fault)
     causes = {
         "time": f"timed out after {seconds:g} s (raise timeout= to search for longer)",
         "memory": f"the search needed more than {MAX_MEMORY / 2**30:g} GiB of memory",

@@ -17,7 +17,7 @@ from phasetrack.derivations.evidence import RefutedError, UndecidedError
 from phasetrack.derivations.prover.effort import attempt
 from phasetrack.derivations.prover.problem import Budget
 from phasetrack.derivations.running import two_routes
-from phasetrack.derivations.running.pool import Pool
+from phasetrack.derivations.running.pool import FaultError, Pool
 from phasetrack.support.faults import place_of_fault
 
 x = sp.Symbol("x", real=True)
@@ -129,7 +129,7 @@ def in_a_worker(ending, *, is_faulty=True, seconds=60):
 
 @pytest.mark.parametrize(("ending", "seconds"), [("undecided", 60), ("time", 3)])
 def test_a_fault_in_one_method_is_the_reason_if_no_other_succeeds(ending, seconds, take_faults):
-    with pytest.raises(UndecidedError, match=f"{FAULT}.*TypeError.*Budget.seconds") as caught:
+    with pytest.raises(FaultError, match=f"{FAULT}.*TypeError.*Budget.seconds") as caught:
         in_a_worker(ending, seconds=seconds)
     assert "no proof" not in str(caught.value)
     assert "in seconds" in take_faults()
