@@ -26,12 +26,13 @@ from unittest import mock
 import sympy as sp
 from hostile_kinds import KINDS
 
-from phasetrack.derivations.evidence import RefutedError, UndecidedError
+from phasetrack.derivations import wording
+from phasetrack.derivations.evidence import Doubt, RefutedError, UndecidedError
 from phasetrack.derivations.prover.decision import decide
 from phasetrack.derivations.prover.enclosures.evaluation import OutOfTimeError
 from phasetrack.derivations.prover.problem import Allowance, Budget, NeedsSearchError, Problem
 from phasetrack.derivations.prover.trial import Trial
-from phasetrack.derivations.running.two_routes import Question, answer
+from phasetrack.derivations.running.two_routes import Question, VetoedError, answer
 from phasetrack.derivations.statements.statement import read_statement
 from phasetrack.derivations.statements.ties import require_untied, ties_in
 from phasetrack.support.cores import usable_cores
@@ -43,8 +44,17 @@ WORK = 30_000
 SECONDS = 3
 
 
+class Judged(NamedTuple):
+    """Passed, refuted or undecided, with the verdict's words."""
+
+    outcome: str
+    words: str
+    #: What was unusual, if anything was: VETOED, STOPPED, CRASHED or UNCHECKED.
+    event: str = ""
+
+
 class Result(NamedTuple):
-    """What came of one statement. Each verdict is passed, refuted or undecided, with its words."""
+    """What came of one statement. ``verdicts`` has how it was `Judged` in each mode."""
 
     name: str
     kind: str
@@ -116,19 +126,21 @@ def judge(case, mode, work=WORK):
         require_untied(link.whole, ties_in(read.hypotheses))
         problem = Problem(*link, read.hypotheses, read.digits, read.is_definite)
         if mode == "shipped":
-            finding = staged(answer, Question(problem, problem), work)
+            found = staged(answer, Question(problem, problem), work)
         else:
             with without_sampling():
-                finding = decide(problem, budget(work, may_search=True))
+                found = decide(problem, budget(work, may_search=True))
     except RefutedError as error:
-        return "refuted", str(error)
+        return Judged("refuted", str(error), "UNCHECKED" if error.caveat else "")
+    except VetoedError as error:
+        return Judged("undecided", str(error), "VETOED")
     except (UndecidedError, InputError, OutOfTimeError) as error:
-        return "undecided", str(error)
+        return Judged("undecided", str(error))
     except Exception as error:  # a user is told that such a claim is undecided, too
-        return "undecided", f"crashed with {type(error).__name__}: {error}"
-    words = finding.evidence(case.digits or 15).detail
-    is_proof = finding.kind in ("proved", "exact")
-    return "passed" if is_proof or mode == "shipped" else "undecided", words
+        return Judged("undecided", f"crashed with {type(error).__name__}: {error}", "CRASHED")
+    outcome = "passed" if found.is_proof or mode == "shipped" else "undecided"
+    is_unchecked = any(x.kind is Doubt.NOT_CROSS_CHECKED for x in found.caveats)
+    return Judged(outcome, wording.verdict(found), "UNCHECKED" if is_unchecked else "")
 
 
 def examine(name, only=None, work=WORK):
@@ -168,7 +180,9 @@ def _in_processes(names, only, work, jobs):
             except EOFError:
                 if left := list(shares.pop(pipe)):
                     kind, case = generate(left[0], only)
-                    verdicts = dict.fromkeys(MODES, ("undecided", "stopped: it ran out of time"))
+                    verdicts = dict.fromkeys(
+                        MODES, Judged("undecided", "it ran out of time", "STOPPED")
+                    )
                     yield Result(left[0], kind, hash(case), case.witness is None, verdicts, SECONDS)
                     start(left[1:])
 
@@ -195,7 +209,7 @@ def describe(result, only=None):
         f"{result.kind}: {case.left} {case.op} {case.right}, where {list(case.where)}",
         f"with {', '.join(sorted(map(sp.srepr, symbols)))}; digits={case.digits}",
         "is true" if result.is_true else f"is false, at {case.witness}",
-        *(f"{mode}: {' - '.join(result.verdicts[mode])}" for mode in MODES),
+        *(f"{mode}: {' - '.join(result.verdicts[mode][:2])}" for mode in MODES),
         f"--replay {result.name}{f' --kind {only}' if only else ''}",
     ]
     return "\n    ".join(lines)
@@ -219,12 +233,10 @@ def main():
     gc.set_threshold(50_000)  # as in the workers: SymPy makes many objects, and little garbage
     tally, start = Counter(), time.perf_counter()
     for result in run(options.count, options.seed, options.kind, options.work, options.jobs):
-        words = result.verdicts["shipped"][1]
+        events = {x.event for x in result.verdicts.values()}
         notes = {
             "WRONG": any(map(result.is_wrong, MODES)),
-            "VETOED": "cross-check disagrees" in words,
-            "STOPPED": words.startswith("stopped"),
-            "CRASHED": any("crashed with" in x for _, x in result.verdicts.values()),
+            **{x: x in events for x in ("VETOED", "STOPPED", "CRASHED")},
         }
         if any(notes.values()):
             print(*(x for x in notes if notes[x]), describe(result, options.kind), flush=True)
@@ -234,7 +246,7 @@ def main():
             tally[kind, result.is_true] += 1
             tally[kind, "seconds"] += result.seconds
             tally[kind, "vetoed"] += notes["VETOED"]
-            tally[kind, "unchecked"] += "not cross-checked" in words
+            tally[kind, "unchecked"] += "UNCHECKED" in events
             for mode in MODES:
                 tally[
                     kind, mode, "wrong" if result.is_wrong(mode) else result.verdicts[mode][0]

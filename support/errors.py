@@ -1,4 +1,4 @@
-"""The two exceptions that phasetrack raises."""
+"""The two exceptions that phasetrack raises, and their special cases."""
 
 from __future__ import annotations
 
@@ -17,6 +17,10 @@ class PlacesError(InputError):
     def __str__(self) -> str:
         heading, lines = self.args
         return "\n".join([heading, *lines])
+
+
+class ZeroDivisorError(InputError):
+    """An exact number has a divisor that is zero."""
 
 
 class ComputationError(ValueError):

@@ -15,9 +15,10 @@ ORDER = {
     "": "support symbolic numeric derivations cli",
     "symbolic": "arithmetic riccati *",
     "numeric": "* spectra reading limits estimators montecarlo",
-    "derivations": "evidence statements crosscheck prover running report worked manuscript"
+    "derivations": "evidence wording statements crosscheck prover running report worked manuscript"
     " selection claims_file paper",
     "derivations/paper": "language scope step evaluation outcomes checks models figures entry"
+    " explanation"
     " sources exposition claims selection sharing report",
 }
 #: Public methods such as `Claim.check` call on the folders above theirs. These modules may import
@@ -95,7 +96,7 @@ def test_the_prover_knows_nothing_of_claims_or_of_the_cross_check():
         module for module in reached_from("derivations", "prover") if module[0] == "derivations"
     }
     shared = {("derivations", "statements", name) for name in ("hypotheses", "matrices")}
-    assert reached == {("derivations", "evidence"), *shared}
+    assert reached == {("derivations", "evidence"), ("derivations", "wording"), *shared}
 
 
 def test_the_cross_check_imports_nothing_of_the_provers():

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from enum import StrEnum
+from itertools import islice
 from typing import Annotated
 
 import typer
 
 from ...derivations import chosen_claims, verify
 from ...derivations.claims_file import is_manuscript
+from ...derivations.running.verdict import Verdict
 from ...derivations.running.verification import Verification, describe_claim
-from ...derivations.selection import Selector
+from ...derivations.selection import Selector, are_own
 from ...derivations.statements.claim import DEFAULT_P
 from ...support.errors import InputError
+from ...support.tables import text_table
 from .. import own_claims
 from ..output import print_json, print_table, progress
 
@@ -36,6 +39,9 @@ def command(
     list_only: Annotated[
         bool, typer.Option("--list", help="List the claims, or a manuscript's displays.")
     ] = False,
+    explain: Annotated[
+        bool, typer.Option("--explain", help="Show how each claim was read, and what it used.")
+    ] = False,
     format: Annotated[
         VerdictFormat, typer.Option("--format", help="How to print.")
     ] = VerdictFormat.text,
@@ -49,12 +55,18 @@ def command(
       phasetrack verify
       phasetrack verify 42 bisymmetry errata --p 2,4,100
       phasetrack verify my_claims.py
-      phasetrack verify paper.tex
+      phasetrack verify paper.tex --explain
       phasetrack verify --format junit > phasetrack.xml
     """
     file, names = own_claims.split_file(claims, claims_file)
     if list_only and format is VerdictFormat.junit:
         raise InputError("--list checks nothing, so its --format is text or json, not junit")
+    if explain and list_only:
+        raise InputError("--list checks nothing, so there is no verdict for --explain to explain")
+    if explain and format is not VerdictFormat.text:
+        raise InputError(
+            "--explain prints text; --format json always has each claim's conditions and uses"
+        )
     if list_only and file is not None and is_manuscript(file) and not names:
         _list_displays(file, format)
         return
@@ -65,7 +77,7 @@ def command(
     with progress() as update, own_claims.output_on_stderr():
         verification = verify(wanted, p=p, simulate=simulate, progress=update)
     if format is VerdictFormat.text:
-        _print(verification)
+        _print(verification, explain)
     else:
         print(verification.to_json() if format is VerdictFormat.json else verification.to_junit())
     raise typer.Exit(0 if verification.passed else 1)
@@ -96,7 +108,8 @@ def _list_displays(file: str, format: VerdictFormat) -> None:
     else:
         for x in displays:
             state = "cannot be read" if x.problems else "can be read"
-            state += " once its names are declared" * bool(x.names and not x.problems)
+            if x.names and not x.problems:
+                state += " once its names are declared"
             mark = f"marked {x.mark}" if x.mark else "no mark"
             print(f"{x.place}: {', '.join(x.labels) or 'no label'} ({mark}) {state}")
             for line in filter(None, [*x.problems, x.declaration]):
@@ -108,17 +121,36 @@ def _list_displays(file: str, format: VerdictFormat) -> None:
     reading.require_readable()
 
 
-def _print(verification: Verification) -> None:
-    marks = {"definition": "-", "premise": "-", "approximation": "-", "erratum": "erratum"}
-    rows = []
-    for verdict in verification:
-        claim = verdict.claim
-        mark = marks.get(claim.kind, "ok") if verdict.passed else "FAILED"
-        equations = f"({claim.equation})" if claim.equations else ""
-        if verdict.counterexample and verdict.passed:
-            rows.append((mark, claim.id, equations, f"as printed, {verdict.counterexample}"))
-            rows.append(("", "", "", f"corrected: {verdict.evidence}"))
-        else:
-            rows.append((mark, claim.id, equations, verdict.evidence))
-    print_table(rows)
+def _print(verification: Verification, explain: bool) -> None:
+    groups = [_rows(verdict) for verdict in verification]
+    lines = text_table([row for rows in groups for row in rows])
+    for verdict, rows in zip(verification, groups, strict=True):
+        print(*islice(lines, len(rows)), sep="\n")
+        if explain:
+            _explain(verdict)
     print(f"\n{verification!r}")
+
+
+def _rows(verdict: Verdict) -> list[tuple[str, ...]]:
+    marks = {"definition": "-", "premise": "-", "approximation": "-", "erratum": "erratum"}
+    claim = verdict.claim
+    mark = marks.get(claim.kind, "ok") if verdict.passed else "FAILED"
+    head = mark, claim.id, f"({claim.equation})" if claim.equations else ""
+    if verdict.counterexample and verdict.passed:
+        corrected = "", "", "", f"corrected: {verdict.evidence}"
+        return [(*head, f"as printed, {verdict.counterexample}"), corrected]
+    return [(*head, verdict.evidence)]
+
+
+def _explain(verdict: Verdict) -> None:
+    from ...derivations.report.explanation import as_read, explanation
+
+    if are_own([verdict.claim]):
+        read = as_read(verdict)
+    else:
+        from ...derivations.paper.explanation import as_stated  # loads the registry
+
+        read = as_stated(verdict.claim)
+    for heading, lines in explanation(verdict, read):
+        for number, line in enumerate(lines):
+            print(f"    {'' if number else f'{heading}:':9}{line}")

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import time
 from collections.abc import Mapping
+from dataclasses import replace
 
+from ...support.messages import Message
 from ..evidence import Run
 from ..running.judging import begin, judge
 from ..running.pool import Pool
-from ..running.verdict import Verdict
+from ..running.verdict import Verdict, verdict_on
 from ..statements.claim import Claim
 from .checks.unchecked import Approximation, Definition, Premise
 from .language.formula import Formula
-from .outcomes import outcome, refute_printed, summarize
+from .outcomes import CITING, evidence_for, outcome, refute_printed
 from .scope import Model
 from .step import Step
 
@@ -38,7 +40,7 @@ class PaperClaim(Claim):
     ...     where="p > 1",
     ... )
     >>> print(PaperClaim("saving", "What smoothing saves", saving).check())
-    saving: proved from cited premises
+    saving: proved from cited premises, for p > 1
     """
 
     def __init__(
@@ -100,19 +102,13 @@ def _judge(claim: PaperClaim, run: Run) -> Verdict:
         counterexample, faults = refute_printed(claim.printed, claim.mend, claim.steps[-1], run)
         failures += faults
     evidence = [x for step in steps for x in outcome(step, run).evidence]
-    premises = tuple(dict.fromkeys(x.detail for x in evidence if x.kind in ("cited", "theorem")))
-    summary = "failed" if failures else summarize(claim.steps[-1], run)
-    seconds = time.perf_counter() - start
-    own, model = outcome(claim.steps[-1], run), claim.steps[-1].model
-    basis, scope = "" if failures else own.evidence[0].kind, model.title if model else None
-    return Verdict(
-        claim,
-        summary,
-        premises,
-        tuple(failures),
-        counterexample,
-        seconds,
-        basis,
-        scope,
-        own.points,
+    last = claim.steps[-1]
+    found = failures or evidence_for(last, run)
+    return replace(
+        verdict_on(claim, found, time.perf_counter() - start),
+        premises=tuple(dict.fromkeys(x.name for x in evidence if x.strength in CITING)),
+        counterexample=counterexample and Message(counterexample).plain,
+        _counterexample=counterexample,
+        scope=last.model.title if last.model else None,
+        points=outcome(last, run).points,
     )

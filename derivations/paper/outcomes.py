@@ -6,22 +6,24 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from ..evidence import Evidence, Failure, Run, UndecidedError, failure_from
+from ..evidence import (
+    Condition,
+    Evidence,
+    Failure,
+    Ground,
+    Proviso,
+    Run,
+    Strength,
+    Support,
+    UndecidedError,
+    failure_from,
+)
 from .evaluation.comparison import compare_imported, evaluate
 from .scope import Model, contradiction
 from .step import Step
 
-_WEAKEST_FIRST = (
-    "approximation",
-    "argued",
-    "statistical",
-    "digits",
-    "exact",
-    "cited",
-    "theorem",
-    "definition",
-    "proved",
-)
+#: A step with one of these rests on a premise, which is cited and not checked.
+CITING = (Strength.CITED, Strength.THEOREM)
 
 
 @dataclass(frozen=True)
@@ -110,12 +112,13 @@ def by_methods(step: Step, run: Run) -> Outcome:
         return Outcome((), (_failure(step, error),))
     for method, relation in checks:
         try:
-            evidence.append(method.check(relation, step, run))
+            evidence.append(method.check(relation, step, run).by(method.rule))
             if method is not step.also:
-                evidence.sort(key=lambda found: _WEAKEST_FIRST.index(found.kind))
+                evidence.sort(key=lambda found: found.strength)
         except Exception as error:
             failures.append(_failure(step, error))
-    evidence = [x for x in dict.fromkeys(evidence) if x.detail]
+    # An exact check shows nothing if no index meets its conditions at any p.
+    evidence = [x for x in dict.fromkeys(evidence) if x.ps or x.strength is not Strength.SOME_P]
     if not evidence and not failures:
         failures.append(Failure(step.formula.text, "undecided: nothing was there to check"))
     return Outcome(tuple(evidence), tuple(dict.fromkeys(failures)))
@@ -146,7 +149,7 @@ def refute_printed(
             reason = _failure(printed, error).reason
             return None, [Failure(text, f"the printed form has a further fault: {reason}")]
     found = as_printed(printed, run).failures
-    if counterexample := next((f.reason for f in found if f.residual is not None), None):
+    if counterexample := next((f._message for f in found if f.residual is not None), None):
         return counterexample, []
     reason = found[0].reason if found else "it holds"
     return None, [Failure(text, f"the printed form was not refuted: {reason}")]
@@ -156,29 +159,24 @@ def _failure(step: Step, error: Exception) -> Failure:
     return failure_from(error, step.formula.text)
 
 
-def summarize(step: Step, run: Run) -> str:
-    """The words of a verdict, such as "proved from cited premises".
-
-    The evidence for a statement is only as strong as the weakest step that it rests on. Only a step
-    that the computer derived is called proved.
-    """
+def evidence_for(step: Step, run: Run) -> Evidence:
+    """The evidence for a step that has passed, with all that it takes from the steps beneath it."""
     found = outcome(step, run)
-    first = found.evidence[0]
-    beneath = [x for s in step.rests_on for x in outcome(s, run).evidence[:1]]
-    kinds = {x.kind for x in beneath}
-    weaker = [x.detail for x in beneath if x.kind in ("exact", "digits", "statistical")]
-    lead = {"cited": "cited: ", "theorem": "applies "}.get(first.kind, "") + first.detail
-    if first.kind == "proved" and weaker:
-        lead = f"follows from a step that is {weaker[0]}"
-    elif first.kind == "proved" and kinds & {"cited", "theorem"}:
-        lead += " from cited premises"
-    elif first.kind == "theorem" and weaker:
-        lead += f" to a step that is {weaker[0]}"
-    if first.kind in ("proved", "theorem") and "argued" in kinds:
-        lead += ", with a step argued in prose"
-    approximations = dict.fromkeys(x.detail for x in beneath if x.kind == "approximation")
-    parts = [", within ".join([lead, *approximations])]
-    if found.points and first.kind in ("definition", "cited", "theorem", "argued", "approximation"):
-        parts.append(f"evaluated at {found.points} point{'s' * (found.points > 1)}")
-    parts += [x.detail for x in found.evidence[1:] if x.kind not in ("proved", "theorem", "cited")]
-    return "; ".join(dict.fromkeys(parts))
+    first, *others = found.evidence
+    rules = dict.fromkeys(rule for x in found.evidence for rule in x.rules)
+    evidence = replace(first, rules=tuple(rules), also=tuple(others), evaluated=found.points)
+    if step.where:
+        stated = Condition(Proviso.HYPOTHESIS, (step.where.text,), formula=step.where)
+        evidence = evidence.provided(stated)
+    direct = {use.step for method in step.methods for use in method.given}
+    grounds, beneath = [], list[Evidence]()
+    for earlier in step.rests_on:
+        links = outcome(earlier, run).evidence
+        beneath += links
+        # A weak step limits this one however deep it lies, so it is named too.
+        if earlier in direct or Strength.ARGUED <= links[0].strength <= Strength.SOME_P:
+            grounds.append(Ground(Support.STEP, formula=earlier.formula.text, evidence=links[0]))
+    cited = (x.name for x in (*found.evidence, *beneath) if x.strength in CITING)
+    approximations = (x.name for x in beneath if x.strength is Strength.APPROXIMATION)
+    evidence = evidence.using(*grounds, *(Ground(Support.PREMISE, name) for name in cited))
+    return evidence.provided(*(Condition(Proviso.APPROXIMATION, (x,)) for x in approximations))

@@ -26,6 +26,8 @@ from .scope import Model
 class Method:
     """A way to check a relation, using the earlier steps ``given``."""
 
+    #: What ``verify --explain`` calls it.
+    rule: ClassVar[str] = ""
     #: Statistical methods run only on request.
     statistical: ClassVar[bool] = False
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import sympy as sp
 
-from ..evidence import RefutedError, UndecidedError
+from ..evidence import Condition, Evidence, Proviso, RefutedError, Strength, UndecidedError
 from .algebra.prover import follows
 from .algebra.singularities import (
     certain_poles,
@@ -20,11 +20,13 @@ from .enclosures.values import plain
 from .hypotheses import with_real
 from .known_functions import is_real
 from .preparation import prepared
-from .problem import Finding, Problem, Slope
+from .problem import Problem, Slope
 from .sampling import symbols_of
 
 
-def decide_antiderivative(problem: Problem, decide: Callable[[Problem], Finding]) -> Finding | None:
+def decide_antiderivative(
+    problem: Problem, decide: Callable[[Problem], Evidence]
+) -> Evidence | None:
     """The evidence that one side is an antiderivative, or None if that is not what is stated."""
     for integral, result in (problem.sides, problem.sides[::-1]):
         is_single = isinstance(integral, sp.Integral) and [*map(len, integral.limits)] == [1]
@@ -47,13 +49,15 @@ def decide_antiderivative(problem: Problem, decide: Callable[[Problem], Finding]
             ) from None
         sides = error.sides and (f"of slope {error.sides[0]}", f"of slope {error.sides[1]}")
         raise replace(error, sides=sides) from None
-    if found.kind == "digits" and result.has(sp.Piecewise, sp.sign, sp.Heaviside):
+    if found.strength is Strength.DIGITS and result.has(sp.Piecewise, sp.sign, sp.Heaviside):
         slope = prepared(problem.about(sp.Derivative(result, x), "==")).left
         if slope.has(Slope):  # numbers pass over a point where it does not exist, as at a jump
             raise UndecidedError("the slopes agree, but it is not shown continuous at its joins")
     if not f.has(sp.DiracDelta):
         _require_continuous(problem.about(f, "==", result), x)
-    return found.noting("up to a constant")
+    return found.by("differentiating the antiderivative").provided(
+        Condition(Proviso.UP_TO_A_CONSTANT)
+    )
 
 
 def _on_an_interval(hypothesis: sp.Basic, x: sp.Symbol) -> sp.Basic:

@@ -12,6 +12,7 @@ from enum import Enum, auto
 import sympy as sp
 from flint import acb, arb
 
+from ...support.messages import Message, equals, joined
 from ...support.number_format import ball_text
 from ...symbolic.arithmetic.balls import bits_for, working_precision
 from ..evidence import RefutedError, UndecidedError
@@ -50,6 +51,8 @@ class Comparison:
     obstacle: str = "the two sides could not be computed closely enough"
     #: The latest values of the two sides, as text.
     sides: tuple[str, str] | None = None
+    #: For each side, whether something in it diverges.
+    diverges: tuple[bool, bool] = (False, False)
 
     def run(self) -> Seen:
         """Raise `RefutedError` or `UndecidedError`, or say what was seen."""
@@ -102,7 +105,8 @@ class Comparison:
             if scope.work.estimated:
                 raise self._undecided(f"it seems to be {error}") from None
             left, right = (_value_text(side, scope) for side in sides)
-            self.sides = None if sides.has(Bounded) else (left, right)
+            self.diverges = left is None, right is None
+            self.sides = None if sides.has(Bounded) else (left or "undefined", right or "undefined")
             raise self._refuted(str(error)) from None
         except TooHardError:
             raise
@@ -190,12 +194,14 @@ class Comparison:
         p, others = describe(self.point)
         origins = dict(self.problem.origins)
         values = {origins.get(x, x): value for x, value in self.point.items()}
-        return RefutedError(residual, p, point=others, sides=self.sides, values=values)
+        return RefutedError(
+            residual, p, point=others, sides=self.sides, values=values, diverges=self.diverges
+        )
 
     def _undecided(self, reason: str) -> UndecidedError:
         p, others = describe(self.point)
-        place = ", ".join(filter(None, [p and f"p = {p}", others]))
-        return UndecidedError(f"at {place}, {reason}" if place else reason)
+        place = joined([p and equals("p", p), others])
+        return UndecidedError(Message("at ", place, ", ", reason) if place else reason)
 
 
 def sides_text(left: acb, right: acb) -> tuple[str, str] | None:
@@ -210,11 +216,12 @@ def sides_text(left: acb, right: acb) -> tuple[str, str] | None:
     return ball_text(left), ball_text(right)
 
 
-def _value_text(side: sp.Expr, scope: Scope) -> str:
+def _value_text(side: sp.Expr, scope: Scope) -> str | None:
+    """The value of a side, or None if it diverges."""
     try:
         value = scope.value(side)
     except DivergentError:
-        return "undefined"
+        return None
     except UndecidedError:
         return "unknown"
     return ball_text(value) if value.is_finite() else "unknown"

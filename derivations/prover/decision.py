@@ -15,15 +15,25 @@ from flint import acb
 from sympy.matrices.exceptions import NonInvertibleMatrixError
 
 from ...support.errors import show
+from ...support.messages import Message, joined, listed
 from ...symbolic.arithmetic.balls import working_precision
-from ..evidence import RefutedError, UndecidedError
+from ..evidence import (
+    Condition,
+    Evidence,
+    Proviso,
+    RefutedError,
+    Strength,
+    UndecidedError,
+    entry_at,
+    weakest,
+)
 from ..statements.matrices import determinant, written_out
+from ..wording import advice
 from .algebra import solver
 from .algebra.closed_forms import simplifies
 from .algebra.prover import Prover, is_evident
 from .algebra.words import is_matrix_identity
 from .antiderivatives import decide_antiderivative
-from .comparison import CONFIRMING_DIGITS
 from .cost import is_modest, is_plain_number
 from .effort import attempt
 from .enclosures.evaluation import BINDERS
@@ -37,14 +47,14 @@ from .instances import (
 )
 from .known_functions import has_safe_conjugate, unknown_parts
 from .preparation import prepared, without_floats
-from .problem import Budget, Finding, NeedsSearchError, Problem, compares_matrices, listed, weakest
+from .problem import Budget, NeedsSearchError, Problem, compares_matrices
 from .sampling import any_value, points, symbols_of
-from .scalars import decide_scalar, needs_convergence
+from .scalars.rules import decide_scalar, needs_convergence
 from .sympy_faults import has_faulty_function, may_mislead_sympy, mend_sympy
 from .trial import Trial
 
 
-def decide(problem: Problem, budget: Budget) -> Finding:
+def decide(problem: Problem, budget: Budget) -> Evidence:
     """The evidence for a statement. Raises `RefutedError` or `UndecidedError` if it has none."""
     if budget.may_search:
         mend_sympy()
@@ -60,7 +70,7 @@ def decide(problem: Problem, budget: Budget) -> Finding:
         values = _whole_point(problem, error.values or {})
         raise replace(error, residual=_brief(error.residual), sides=sides, values=values) from None
     except UndecidedError as error:
-        raise UndecidedError(_brief(str(error))) from None
+        raise UndecidedError(Message(str(error)).changed(_brief)) from None
 
 
 def _without_unsafe_conjugates(expr: sp.Basic) -> sp.Basic:
@@ -85,7 +95,7 @@ def _whole_point(problem: Problem, found: Mapping[Any, Any]) -> dict[Any, Any]:
     return values
 
 
-def _decide(problem: Problem, budget: Budget) -> Finding:
+def _decide(problem: Problem, budget: Budget) -> Evidence:
     if found := decide_antiderivative(problem, partial(decide, budget=budget)):
         return found
     if is_abstract(problem.whole):
@@ -98,11 +108,13 @@ def _decide(problem: Problem, budget: Budget) -> Finding:
             problem = _by_entries(problem.map(written_out), budget)
         except NonInvertibleMatrixError:
             raise UndecidedError("a matrix in it has no inverse") from None
-    finding = _each(_scalars(problem, budget), partial(_scalar, budget=budget))
-    if problem.left.is_Matrix and problem.op != "==":
-        order = f"positive {'' if problem.is_strict else 'semi'}definite"
-        return finding.noting(f"as {order}" if problem.is_definite else "entry by entry")
-    return finding
+    found = _each(_scalars(problem, budget), partial(_scalar, budget=budget))
+    if not problem.left.is_Matrix or problem.op == "==":
+        return found
+    if not problem.is_definite:
+        return found.provided(Condition(Proviso.ENTRYWISE))
+    order = Proviso.DEFINITE if problem.is_strict else Proviso.SEMIDEFINITE
+    return found.by("Sylvester's criterion").provided(Condition(order))
 
 
 def _by_entries(problem: Problem, budget: Budget) -> Problem:
@@ -140,7 +152,7 @@ def _require_search(budget: Budget) -> None:
         raise NeedsSearchError
 
 
-def _scalar(problem: Problem, budget: Budget) -> Finding:
+def _scalar(problem: Problem, budget: Budget) -> Evidence:
     if not budget.may_search:
         if not problem.hypotheses and is_plain_number(problem.sides):
             budget = replace(budget, deadline=float("inf"))  # its cost has a bound of its own
@@ -149,15 +161,15 @@ def _scalar(problem: Problem, budget: Budget) -> Finding:
     problem = prepared(problem)
     with _with_certainty(problem):
         found = decide_scalar(problem, budget)
-        if not problem.trusted or found.kind == "digits":
+        if not problem.trusted or found.strength is Strength.DIGITS:
             return found
-        if found.kind != "confirmed":
+        if found.is_proof:
             trial = Trial(problem, budget)
             trial.advance(8 if trial.is_costly else 24)
-            count = len(trial.agreed) if trial.agreed != [{}] else 0
-            found = replace(found, points=count, skipped=int(not trial.agreed))
-            found = replace(found, estimated=frozenset(trial.estimated))
-    return replace(found, kind="confirmed", tools=found.tools | problem.trusted)
+            seen = trial.agreement()
+            found = replace(found, digits=seen.digits, points=seen.points, estimated=seen.estimated)
+            found = replace(found, skipped=int(not trial.agreed))
+    return found.on_sympys_word(problem.trusted)
 
 
 @contextmanager
@@ -169,25 +181,25 @@ def _with_certainty(problem: Problem) -> Iterator[None]:
         if not (problem.trusted or problem.caveat):
             raise
         cause = problem.caveat or f"that rests on SymPy's {listed(sorted(problem.trusted))}"
-        place = ", ".join(filter(None, [error.p and f"p = {error.p}", error.point]))
-        raise UndecidedError(
-            f"{place and f'at {place}, '}the residual seems to be {error.residual}, but {cause}"
-        ) from None
+        reason = f"the residual seems to be {error.residual}, but {cause}"
+        place = error.place and Message("at ", error.place)
+        raise UndecidedError(joined([place, reason])) from None
 
 
-def _each(parts: Iterable[tuple[str | None, Problem]], check: partial[Finding]) -> Finding:
+def _each(parts: Iterable[tuple[str | None, Problem]], check: partial[Evidence]) -> Evidence:
     """The weakest evidence for several parts. A false part says more than an undecided one."""
-    findings, doubts = [], []
+    found, doubts = [], []
     for entry, part in parts:
         try:
-            findings.append(check(part))
+            found.append(check(part))
         except RefutedError as error:
             raise replace(error, entry=entry) from None
         except UndecidedError as error:
-            doubts.append(UndecidedError(f"in entry {entry}, {error}") if entry else error)
+            place = entry and Message("in entry ", entry)
+            doubts.append(UndecidedError(joined([place, str(error)])) if place else error)
     if doubts:
         raise doubts[0]
-    return weakest(findings)
+    return weakest(found)
 
 
 def _scalars(problem: Problem, budget: Budget) -> Iterator[tuple[str | None, Problem]]:
@@ -200,7 +212,7 @@ def _scalars(problem: Problem, budget: Budget) -> Iterator[tuple[str | None, Pro
     if not problem.is_definite or problem.op == "==":
         for r in range(left.rows):
             for c in range(left.cols):
-                yield f"[{r},{c}]", problem.about(left[r, c], problem.op, right[r, c])
+                yield entry_at((r, c)), problem.about(left[r, c], problem.op, right[r, c])
         return
     gap, size = right - left if "<" in problem.op else left - right, left.rows
     for r in range(size):
@@ -233,7 +245,7 @@ def _is_plainly_definite(matrix: sp.MatrixBase) -> bool:
     return not rows and not scope.work.estimated
 
 
-def _with_unknowns(problem: Problem, budget: Budget) -> Finding:
+def _with_unknowns(problem: Problem, budget: Budget) -> Evidence:
     """A statement about all matrices of some shapes, or about all functions."""
     has_matrices = problem.whole.has(sp.MatrixExpr)
     if not budget.may_search:
@@ -244,19 +256,21 @@ def _with_unknowns(problem: Problem, budget: Budget) -> Finding:
         is_hard = has_divisor or simple.trusted or simple.sides.has(*BINDERS)
         if is_hard or not is_evident(simple, thorough=False):
             raise NeedsSearchError
-        return Finding("proved")
+        return Evidence(Strength.PROVED).by("algebra with the unknown functions left as they are")
     inverted = {x.base for x in problem.sides.atoms(sp.MatPow) if x.exp.is_negative}
     names = sorted((show(x, 200) for x in inverted), key=lambda name: (len(name), name))
-    verb = "is" if len(names) == 1 else "are"
-    notes = [f"where {listed(names)} {verb} invertible"] if names else []
+    conditions = [Condition(Proviso.INVERTIBLE, tuple(names))] if names else []
     if needs_convergence(problem.sides):
-        notes.append("given convergence")
+        conditions.append(Condition(Proviso.CONVERGENT))
     trusted = frozenset(f"rules for {type(x).__name__}" for x in unknown_parts(problem.whole))
     trusted |= frozenset() if has_matrices else prepared(problem).trusted
     is_proved = attempt(partial(_is_proved_for_all, problem, budget), budget, 0.5)
+    rule = (
+        f"algebra with the unknown {'matrices' if has_matrices else 'functions'} left as they are"
+    )
     if is_proved and trusted:
         seen = _try_instances(problem, budget, 1)
-        return replace(seen, kind="confirmed", tools=trusted).noting(*notes)
+        return seen.on_sympys_word(trusted).by(rule).provided(*conditions)
     if is_proved:
         # An example is needed only to show that the proof is not about nothing.
         divisors = [x for x in problem.sides.atoms(sp.Pow) if x.exp.is_negative]
@@ -265,25 +279,22 @@ def _with_unknowns(problem: Problem, budget: Budget) -> Finding:
         elif needs_convergence(problem.sides):
             with suppress(UndecidedError):
                 _try_instances(problem, budget, 1)
-        return Finding("proved").noting(*notes)
+        return Evidence(Strength.PROVED).by(rule).provided(*conditions)
     seen = _try_instances(problem, budget, None)
     if problem.op != "==" and (names := undeclared_functions(problem.sides)):
-        notes.append(f"for real {listed(names)}")  # complex examples would have no order
+        conditions.append(Condition(Proviso.REAL, tuple(names)))  # complex examples have no order
     if problem.digits:
-        return seen.noting(*notes)
-    advice = (
-        f"it holds {seen.agreement(CONFIRMING_DIGITS)}, but no proof was found; to accept that "
-        f"as evidence, pass digits={CONFIRMING_DIGITS}"
-    )
-    budget.tell(advice)
+        return seen.provided(*conditions)
+    reason = advice(seen, is_equation=False)
+    budget.tell(reason)
     generic = _generic(problem)
     if generic is not None and not is_abstract(generic.whole):
-        return _decide(generic, budget).noting(*notes)
+        return _decide(generic, budget).by("a symbol for each entry").provided(*conditions)
     if generic is not None:
         entries = (prepared(part) for _, part in _scalars(generic, budget))
         if all(simplifies(entry, budget) for entry in entries):
-            return replace(seen, kind="confirmed", tools=frozenset({"simplify"})).noting(*notes)
-    raise UndecidedError(advice)
+            return seen.on_sympys_word({"simplify"}).provided(*conditions)
+    raise UndecidedError(reason)
 
 
 def _generic(problem: Problem) -> Problem | None:
@@ -306,21 +317,21 @@ def _is_proved_for_all(problem: Problem, budget: Budget) -> bool:
     return all(Prover(budget).proves(entry) for entry in entries)
 
 
-def _try_instances(problem: Problem, budget: Budget, enough: int | None) -> Finding:
-    def check(part: Problem) -> Finding:
+def _try_instances(problem: Problem, budget: Budget, enough: int | None) -> Evidence:
+    def check(part: Problem) -> Evidence:
         trial = Trial(prepared(part), budget)
         with _with_certainty(trial.problem):
             trial.advance(1 if enough else 4 if trial.is_costly else 12)
         trial.require_support()
-        return Finding("digits", len(trial.agreed), estimated=frozenset(trial.estimated))
+        return replace(trial.agreement(), points=len(trial.agreed))
 
-    findings = []
+    found = []
     for description, chosen, instance in instances(problem):
         try:
-            findings.append(_each(_scalars(instance, budget), partial(check)))
+            found.append(_each(_scalars(instance, budget), partial(check)))
         except RefutedError as error:
             raise _at_instance(error, description, chosen) from None
-        if len(findings) == enough:
+        if len(found) == enough:
             break
     others = () if enough else chain(instances(problem, unusual=True), large_instances(problem))
     for description, chosen, instance in others:
@@ -329,13 +340,14 @@ def _try_instances(problem: Problem, budget: Budget, enough: int | None) -> Find
         except UndecidedError:
             continue
         except RefutedError as error:
-            if error.sides and "undefined" not in error.sides:  # convergence is taken as given
+            if error.sides and not any(error.diverges):  # convergence is taken as given
                 raise _at_instance(error, description, chosen) from None
-    if not findings:
+    if not found:
         raise UndecidedError("found no example that meets the hypotheses and has every inverse")
-    return replace(weakest(findings), points=sum(finding.points for finding in findings))
+    seen = replace(weakest(found), points=sum(x.points for x in found))
+    return seen.by("examples in place of the unknown matrices or functions")
 
 
 def _at_instance(error: RefutedError, description: str, chosen: Mapping[Any, Any]) -> RefutedError:
-    point = ", ".join(filter(None, [description, error.point]))
+    point = joined([description, error.point])
     return replace(error, point=point, values={**chosen, **(error.values or {})})

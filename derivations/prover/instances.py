@@ -15,6 +15,7 @@ from sympy.core.function import AppliedUndef
 from sympy.matrices.exceptions import NonInvertibleMatrixError
 
 from ...support.errors import show
+from ...support.messages import equals, joined
 from ..statements.matrices import written_out
 from .problem import Problem, compares_matrices
 from .sampling import any_value, fits, symbols_of
@@ -63,12 +64,14 @@ def instances(
             except (NonInvertibleMatrixError, ZeroDivisionError):
                 continue
             if (met := _meeting_hypotheses(found)) is not None:
-                shown = [f"{x} = {show(value.tolist(), 200)}" for x, value in values.items()]
+                shown: list[str] = [
+                    equals(x.name, show(value.tolist(), 200)) for x, value in values.items()
+                ]
                 shown += [
                     f"{head}({', '.join(map(str, f.variables))}) = {f.expr}"
                     for head, f in functions.items()
                 ]
-                text = ", ".join([*(f"{x} = {v}" for x, v in chosen.items()), *shown])
+                text = joined([*(equals(x.name, str(v)) for x, v in chosen.items()), *shown])
                 own = {x: values.get(x.xreplace(chosen)) for x in whole.atoms(sp.MatrixSymbol)}
                 yield text, {**chosen, **own, **functions}, met
                 break

@@ -1,17 +1,14 @@
-"""A user's statement as the checks see it, what they may spend on it, and what they find."""
+"""A user's statement as the checks see it, and what they may spend on it."""
 
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import sympy as sp
 
-from ..evidence import Evidence
-
-_WEAKEST_FIRST = ("digits", "confirmed", "proved", "exact")
 #: The ``timeout`` for which a search gets the usual `Allowance`.
 USUAL_SECONDS = 20
 
@@ -125,60 +122,3 @@ class Budget:
 
 class NeedsSearchError(Exception):
     """The methods that are safe to run in the caller's process did not settle it."""
-
-
-@dataclass(frozen=True)
-class Finding:
-    """The evidence for a statement that has passed."""
-
-    #: One of: proved, exact, confirmed (SymPy's answer, checked numerically), digits.
-    kind: str
-    #: How many points agreed, if there are symbols, and how many were too hard to evaluate.
-    points: int = 0
-    skipped: int = 0
-    #: The functions of SymPy that were believed.
-    tools: frozenset[str] = frozenset()
-    #: What was estimated, and not enclosed.
-    estimated: frozenset[str] = frozenset()
-    notes: tuple[str, ...] = ()
-
-    def noting(self, *notes: str) -> Finding:
-        """The finding with more said of it."""
-        return replace(self, notes=tuple(dict.fromkeys((*self.notes, *notes))))
-
-    def agreement(self, digits: int) -> str:
-        """How far the two sides were seen to agree."""
-        text = f"to {digits} digits"
-        if self.points:
-            text += f" at {self.points} point{'s' * (self.points > 1)}"
-        return text + (f" ({self.skipped} more out of reach)" if self.skipped else "")
-
-    def evidence(self, digits: int, ps: str = "") -> Evidence:
-        """The verdict's words. ``ps`` lists the p at which a function's statement was checked."""
-        if self.kind in ("proved", "exact"):
-            kind = "exact" if ps else self.kind
-            lead = f"exact for p = {ps}" if ps else self.kind
-        else:
-            kind, lead = "digits", self.agreement(digits) + (f" at p = {ps}" if ps else "")
-        if self.tools:
-            lead = "not confirmed" if self.skipped and not self.points else f"confirmed {lead}"
-            lead = f"by SymPy's {listed(sorted(self.tools))}, {lead}"
-        guesses = [f"with only an estimate for {listed(sorted(self.estimated))}"]
-        return Evidence(kind, ", ".join([lead, *guesses * bool(self.estimated), *self.notes]))
-
-
-def weakest(findings: Iterable[Finding]) -> Finding:
-    """The evidence for several statements together."""
-    found = list(findings)
-    least = min(found, key=lambda x: (_WEAKEST_FIRST.index(x.kind), not x.points, x.points))
-    tools = frozenset[str]().union(*(x.tools for x in found))
-    return replace(
-        least,
-        tools=tools if least.kind == "confirmed" else frozenset(),
-        estimated=frozenset[str]().union(*(x.estimated for x in found)),
-    ).noting(*(note for x in found for note in x.notes))
-
-
-def listed(words: list[str]) -> str:
-    """The words as "a, b and c"."""
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

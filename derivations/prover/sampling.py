@@ -16,6 +16,7 @@ from itertools import combinations, islice, product
 import sympy as sp
 
 from ...support.errors import show
+from ...support.messages import equals, joined
 from ...symbolic.arithmetic.balls import working_precision
 from ..evidence import UndecidedError
 from .algebra.identities import is_zero_number
@@ -97,14 +98,15 @@ def describe(point: Point) -> tuple[str | None, str | None]:
     """The value of p, which a failure gives apart, and those of the other symbols."""
     named = sorted((x.name, _text(value)) for x, value in point.items())
     p = next((entry for entry in named if entry[0] == "p"), None)
-    others = ", ".join(" = ".join(entry) for entry in named if entry is not p)
+    others = joined(equals(*entry) for entry in named if entry is not p)
     return p and p[1], others or None
 
 
 def _text(value: sp.Expr) -> str:
     """The exact value if that is short, and otherwise its first digits."""
     text = show(value, 1000)
-    is_short = len(text) <= 40 and "Root" not in text and "too long" not in text
+    is_huge = any(max(abs(x.p), x.q) > 10**40 for x in value.atoms(sp.Rational))
+    is_short = len(text) <= 40 and not is_huge and not value.has(sp.CRootOf, sp.RootSum)
     return text if is_short else f"about {value.evalf(12)}"
 
 

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 import sympy as sp
 
+from ...support.messages import Message, equals, joined
 from ...symbolic.arithmetic.balls import working_precision
-from ..evidence import UndecidedError
-from .comparison import Comparison, Seen
+from ..evidence import Caveat, Doubt, Evidence, Strength, UndecidedError
+from .comparison import CONFIRMING_DIGITS, Comparison, Seen
 from .enclosures.evaluation import BINDERS, Point
 from .enclosures.values import EFFORT, scope_at
-from .problem import Budget, Finding, Problem
+from .problem import Budget, Problem
 from .sampling import admits, is_tame, points
 
 _STARTS = 6
@@ -38,7 +39,7 @@ class Trial:
         self.is_costly = self.problem.sides.has(*BINDERS)
         infinite = self.problem.sides.has(sp.Integral, sp.Limit, sp.oo)
         self._waiting = points(self.problem, thorough=not infinite and not self.is_costly)
-        self._obstacle, self._notes = "", list[str]()
+        self._obstacle, self._caveats = "", list[Caveat]()
 
     def visit(self, chosen: Iterable[Point]) -> None:
         """Try these points."""
@@ -53,7 +54,7 @@ class Trial:
                 self.agreed.append(point)
                 self.estimated |= comparison.estimated
                 if comparison.zero_within and not point:
-                    self._notes.append(f"as both sides are within {comparison.zero_within} of zero")
+                    self._caveats.append(Caveat(Doubt.NEAR_ZERO, comparison.zero_within))
             elif seen is Seen.TOO_HARD:
                 self.skipped, self._obstacle = self.skipped + 1, comparison.obstacle
             else:
@@ -74,7 +75,7 @@ class Trial:
             if self.doubt and misses > (8 if self.is_costly else 200):
                 break
 
-    def finish(self) -> Finding:
+    def finish(self) -> Evidence:
         """Try every point, and raise `UndecidedError` unless they support the statement."""
         self.advance()
         if self.problem.op != "==" and not self.is_costly and not self.doubt:
@@ -82,9 +83,16 @@ class Trial:
         self.require_support()
         if self.skipped > len(self.agreed):
             raise UndecidedError(f"at most points, {self._obstacle}")
-        count = len(self.agreed) if self.agreed != [{}] else 0
-        estimated = frozenset(self.estimated)
-        return Finding("digits", count, self.skipped, estimated=estimated).noting(*self._notes)
+        return replace(self.agreement(), skipped=self.skipped).despite(*self._caveats)
+
+    def agreement(self) -> Evidence:
+        """The points that have agreed so far, as evidence."""
+        return Evidence(
+            Strength.DIGITS,
+            digits=self.problem.digits or CONFIRMING_DIGITS,
+            points=0 if self.agreed == [{}] else len(self.agreed),
+            estimated=frozenset(self.estimated),
+        )
 
     def require_support(self) -> None:
         """Raise unless some point agreed, and none raised a doubt."""
@@ -132,8 +140,10 @@ class Trial:
             self.skipped = count[1]
             is_inside = step < 1e-9 and is_tame(point) and all(point.values())
             if self.problem.is_strict and least < 1e-14 and is_inside:
-                place = ", ".join(f"{x} = {float(v):.6g}" for x, v in point.items())
-                self.doubt = self.doubt or UndecidedError(f"the two sides meet near {place}")
+                place = joined(equals(x.name, f"{float(v):.6g}") for x, v in point.items())
+                self.doubt = self.doubt or UndecidedError(
+                    Message("the two sides meet near ", place)
+                )
 
 
 def _neighbours(point: Point, x: sp.Symbol, step: float) -> list[dict[sp.Expr, sp.Expr]]:

@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from ..prover.problem import listed
+from ...support.messages import listed
 from .printing import Notation
 
 #: SymPy's properties, with those that say most first. Any other is named after these.
@@ -57,7 +57,32 @@ def declarations(names: Iterable[Any], formulas: sp.Basic, notation: Notation) -
         groups.setdefault(phrases, []).append(text)
     clauses = [f"{listed(x)} {phrases[len(x) > 1]}" for phrases, x in groups.items()]
     joint = "; " if clauses[2:] else ", "
-    return joint.join([*clauses[:-1], *("and " * bool(clauses[1:]) + x for x in clauses[-1:])])
+    return joint.join([*clauses[:-1], *(f"and {x}" if clauses[1:] else x for x in clauses[-1:])])
+
+
+def kind_of(name: Any, formulas: sp.Basic) -> str:
+    """What a name of these formulas stands for, in plain text, such as "positive number"."""
+    if isinstance(name, sp.MatrixSymbol):
+        rows, columns = (str(x) if x.is_Atom else f"({x})" for x in name.shape)
+        return f"{rows}×{columns} matrix"
+    if not isinstance(name, sp.Symbol):
+        return f"function, whose value is any {_number(_facts(name.default_assumptions))}"
+    for base in (x for x in formulas.atoms(sp.IndexedBase) if x.label == name):
+        return f"array, whose entries are each any {_number(_facts(base.assumptions0))}"
+    for index in (x for x in formulas.atoms(sp.Idx) if x.label == name and x.upper is not None):
+        return f"integer from {index.lower} to {index.upper}"
+    return _number(_facts(name.assumptions0))
+
+
+def _number(facts: tuple[str, ...]) -> str:
+    words = [_WORDS.get(x) or x.replace("_", " ") for x in facts]
+    adjectives = [x for x in reversed(words) if x != "integer" and " " not in x]
+    if facts[:1] == ("nonzero",):  # for SymPy, that means real too
+        adjectives.append("real")
+    elif not facts or facts[0].startswith("not "):
+        adjectives.append("complex")
+    noun = "integer" if {"even", "odd", "integer"} & set(words) else "number"
+    return ", ".join([" ".join([*adjectives, noun]), *(x for x in words if " " in x)])
 
 
 def _alphabetical(text: str) -> tuple[bool, str, str]:
@@ -76,7 +101,7 @@ def _fewest(known: tuple[tuple[str, bool], ...]) -> tuple[str, ...]:
     for fact, value in sorted(known, key=lambda x: (not x[1], rank.get(x[0], len(rank)))):
         if sp.Symbol("x", **chosen).assumptions0.get(fact) is not value:
             chosen[fact] = value
-    return tuple("not " * (not value) + fact for fact, value in chosen.items())
+    return tuple(fact if value else f"not {fact}" for fact, value in chosen.items())
 
 
 def _phrases(facts: tuple[str, ...]) -> tuple[str, str]:

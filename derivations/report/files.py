@@ -10,6 +10,7 @@ from pathlib import Path
 
 from ...support.files import remove_if_ours, write_files
 from ..running.verification import Verification
+from ..wording import legend
 from .pdf import compile_pdf
 from .rendering import render
 
@@ -49,8 +50,6 @@ class Document:
     body: str
     #: The body and the appendices as they are to stand in someone's manuscript.
     fragment: str
-    #: The meaning of each word that may stand in the margin.
-    marks: Mapping[str, str]
     abstract: str = ""
     appendices: str = ""
     #: The works cited. Each has a key, authors, a title, where it appeared, a year and a url.
@@ -61,7 +60,7 @@ class Document:
         text = self.body + self.appendices
         values = vars(self) | {
             "version": version("phasetrack"),
-            "marks": [x for x in self.marks.items() if rf"\ptmark{{{x[0]}}}" in text],
+            "marks": [x for x in legend() if rf"\ptmark{{{x.word}}}" in text],
             # A manuscript's margins are its own, and between two columns there is none.
             "fragment": re.sub(r"\\ptmark\{[^}]*\}", "", self.fragment),
         }

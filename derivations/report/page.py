@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import count
+from itertools import chain, count
 
 import sympy as sp
 
 from ...support.latex import escape, unicode_as_mathematics
+from ...support.messages import Message, listed
 from ..evidence import Failure, Run
-from ..prover.problem import listed
 from ..running.checks import judge_of
 from ..running.judging import judge
 from ..running.verdict import Verdict
@@ -18,22 +18,12 @@ from ..statements.check import Check
 from ..statements.claim import Claim
 from ..statements.definitions import Defined
 from ..statements.outline import Assumed, Outline, Part
+from ..wording import ASSUMED, DEFINED, mark
+from ..wording import verdict as verdict_words
 from .line_breaking import fitted, width
 from .passage import Formal, Numbered, Passage, formulas_of
-from .rendering import identifier, in_words, plain
+from .rendering import identifier, plain, typeset
 
-#: Each word that may stand in the margin, and what it means.
-MARKS = {
-    "def.": "a definition",
-    "assumed": "taken as true from there on",
-    "proved": "true for all values that its symbols may take, by computer algebra",
-    "proved*": "the same, under a condition that is given with its evidence",
-    "exact": "true in exact arithmetic",
-    "exact*": "true in exact arithmetic, under a condition that is given with its evidence",
-    "confirmed": "found by SymPy and confirmed numerically, which is not a proof",
-    "numerical": "true to many digits, at particular values",
-}
-_CONDITION = re.compile(r"\b(where|given|for real|up to|but|only)\b")
 _LONGEST_TEXT = 2000
 #: A display cannot run over a page, so a longer statement is cut into several.
 _MAX_ROWS, _MAX_WIDTH = 12, 600
@@ -116,7 +106,7 @@ class Pages:
     def _label(self, owner: object, id: str) -> str:
         """A label that nothing else has. Two derivations may give a definition the same id."""
         if owner not in self._labels:
-            choices = (label(id) + f":{k}" * (k > 1) for k in count(1))
+            choices = chain([label(id)], (f"{label(id)}:{k}" for k in count(2)))
             self._labels[owner] = next(x for x in choices if x not in self._taken)
             self._taken.add(self._labels[owner])
         return self._labels[owner]
@@ -134,8 +124,8 @@ class Pages:
                 yield _heading(display.title or f"Claim {claim.id}")
                 display.stop = "."
                 yield "" if is_shared else _sentence("Here", passage.declarations)
-                if verdict := self._verdicts[claim]:
-                    yield f"Evidence: {_words(in_words(verdict.evidence), passage)}."
+                if self._verdicts[claim]:
+                    yield f"Evidence: {self._status(claim, passage)}."
                 yield from self._equation(display, passage)
 
     def _derivation(self, outline: Outline, parts: Sequence[Part]) -> Iterator[str]:
@@ -157,11 +147,12 @@ class Pages:
         for part in (x for x in parts if not isinstance(x, Defined)):
             name = rf"\eqref{{{self._labels[part]}}}"
             if isinstance(part, Claim):
-                title = f" ({escape(part.title[:_LONGEST_TEXT])})" * (part.title != part.id)
-                name += f"~{identifier(part.id)}{title}"
+                name += f"~{identifier(part.id)}"
+                if part.title != part.id:
+                    name += f" ({escape(part.title[:_LONGEST_TEXT])})"
             groups.setdefault(self._status(part, passage), []).append(name)
         for status, names in groups.items():
-            yield f"Eq{'s' * bool(names[1:])}.~{listed(names)}: {status}."
+            yield f"{'Eqs' if names[1:] else 'Eq'}.~{listed(names)}: {status}."
 
     def _manuscript(self, outline: Outline, parts: Sequence[Part]) -> Iterator[str]:
         passage = Passage(parts, is_manuscript=True)
@@ -185,18 +176,14 @@ class Pages:
         if isinstance(part, Assumed):
             fixed = listed([f"${passage.notation.latex(x)}$" for x in part.determines])
             return "assumed" + (fixed and f", and taken to determine {fixed}")
-        verdict = self._verdicts[part]
-        return _words(in_words(verdict.evidence), passage) if verdict else r"\ptfailed"
+        found = self._verdicts[part]._found
+        return in_notation(verdict_words(found), passage) if found else r"\ptfailed"
 
     def _mark(self, part: Formal) -> str:
         if not isinstance(part, Claim):
-            return "def." if isinstance(part, Defined) else "assumed"
-        if not (verdict := self._verdicts[part]):
-            return r"\ptfailed"
-        if verdict.basis in ("proved", "exact"):
-            return verdict.basis + "*" * bool(_CONDITION.search(verdict.evidence))
-        is_confirmed = "by SymPy" in verdict.evidence and "only to" not in verdict.evidence
-        return "confirmed" if is_confirmed else "numerical"
+            return (DEFINED if isinstance(part, Defined) else ASSUMED).word
+        found = self._verdicts[part]._found
+        return mark(found).word if found else r"\ptfailed"
 
     def _equation(self, display: Numbered, passage: Passage) -> Iterator[str]:
         """The display, and after it any long conditions and any failures."""
@@ -211,7 +198,7 @@ class Pages:
             id = f"{self._within}:assumption"
         name = rf"\label{{{self._label(part, id)}}}" if id else ""
         yield rf"\begin{{equation}}{name}\ptmark{{{self._mark(part)}}}"
-        is_stacked = any(sum(x[0] == "=" for x in chain) > 1 for chain in display.chains)
+        is_stacked = any(sum(x[0] == "=" for x in sides) > 1 for sides in display.chains)
         ending = (
             (conditions and rf"\text{{for }} {conditions}", display.stop)
             if is_beside
@@ -222,7 +209,7 @@ class Pages:
         if not is_beside:
             yield f"for {listed([f'${x}$' for x in display.conditions])}{display.stop}"
         for failure in self._verdicts[part].failures if isinstance(part, Claim) else ():
-            yield from (r"\ptnote{%", rf"\ptfailure{{{_words(_reason(failure), passage)}}}}}")
+            yield from (r"\ptnote{%", rf"\ptfailure{{{in_notation(_reason(failure), passage)}}}}}")
 
 
 def _title(outline: Outline | None) -> str:
@@ -235,41 +222,37 @@ def _sentence(opening: str, clauses: str) -> str:
 
 def _heading(text: str) -> str:
     title = escape(text[:_LONGEST_TEXT])
-    return rf"\ptheading{{{title}{'.' * (title[-1:] not in '.?!')}}}"
+    return rf"\ptheading{{{title}{'' if title[-1:] in '.?!' else '.'}}}"
 
 
 def _prose(text: str) -> str:
     """The user's LaTeX. A line break at either end of a string is no break between paragraphs."""
-    before, after = (bool(re.search(x, text)) for x in (r"\A\s*\n\s*\n", r"\n\s*\n\s*\Z"))
-    return "\n" * before + unicode_as_mathematics(text.strip()) + "\n" * after
+    before, after = ("\n" if re.search(x, text) else "" for x in (r"\A\s*\n\s*\n", r"\n\s*\n\s*\Z"))
+    return before + unicode_as_mathematics(text.strip()) + after
 
 
 def _reason(failure: Failure) -> str:
-    return f"link {failure.link} is {failure.reason}" if failure.link else failure.reason
+    return Message(f"link {failure.link} is " if failure.link else "", failure._message)
 
 
-def _words(text: str, passage: Passage) -> str:
-    """A verdict as text, with each symbol that is given a value in it set as mathematics."""
-    names = {x.name: latex for x, latex in reversed(passage.notation.names.items()) if x.name}
-    choices = "|".join(map(re.escape, sorted(names, key=len, reverse=True))) or "(?!)"
-    parts = re.split(rf"(?<![^ ])({choices}) = ", text[:_LONGEST_TEXT])
-    return "".join(
-        f"${names[x]}$~=~"
-        if k % 2
-        else re.sub(r"(?:(?<![\w}])|(?<=\de))\{-\}(?=\d)", "$-$", escape(x))
-        for k, x in enumerate(parts)
-    )
+def in_notation(message: str, passage: Passage) -> str:
+    """A verdict or a reason as LaTeX, with its symbols as the passage prints them."""
+    names = {x.name: latex for x, latex in reversed(passage.notation.names.items())}
+    return typeset(message, names.get, passage.notation.latex, _LONGEST_TEXT)
 
 
 def _cut(chains: list[list[str]]) -> list[str]:
     """The statements of a display on one line or, if they would fill a page, on several."""
     lines, size, rows = [""], 0.0, 0
-    for chain in chains:
-        for place, side in enumerate(chain):
-            lines[-1] += "," * bool(lines[-1] and not place)
+    for sides in chains:
+        for place, side in enumerate(sides):
+            if lines[-1] and not place:
+                lines[-1] += ","
             is_full = rows >= _MAX_ROWS or size + width(side) > _MAX_WIDTH
             if lines[-1] and is_full and place != 1:
-                lines, size, rows = [*lines, "{}" * bool(place)], 0, 0
-            lines[-1] += (" " if place else r"\qquad ") * bool(lines[-1]) + side
+                lines, size, rows = [*lines, "{}" if place else ""], 0, 0
+            if lines[-1]:
+                lines[-1] += " " if place else r"\qquad "
+            lines[-1] += side
             size, rows = size + width(side), rows + bool(place)
     return lines

@@ -4,13 +4,19 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Callable
 from functools import cache
 from importlib.resources import files
+from typing import Any
 
 import jinja2
 
 from ...support import latex
+from ...support.messages import Message, Role
 from .line_breaking import fitted
+
+#: A hyphen, as `latex.escape` writes it, that is the sign of a number.
+_MINUS = re.compile(r"(?:(?<![\w}])|(?<=\de))\{-\}(?=\d)")
 
 
 def render(template: str, **values: object) -> str:
@@ -35,18 +41,37 @@ def environment(package: str) -> jinja2.Environment:
         keep_trailing_newline=True,
         undefined=jinja2.StrictUndefined,
     )
-    found.filters.update(
-        text=latex.escape, identifier=identifier, fitted=fitted, plain=plain, in_words=in_words
-    )
+    found.filters.update(text=latex.escape, identifier=identifier, fitted=fitted, plain=plain)
     return found
 
 
-def in_words(text: str) -> str:
-    """A verdict, with its ranges such as 2..8, and any list of inverses, put in words."""
-    text = re.sub(r"where .* (is|are) invertible", "where each inverse in it exists", text)
-    text = re.sub(r"\bp = (\d+)\.\.(\d+)", r"even p from \1 to \2", text)
-    text = re.sub(r"(to \d+), (?=\d)", r"\1, and also ", text)
-    return re.sub(r"\b(\d+)\.\.(\d+)", r"\1 to \2", text)
+def typeset(
+    message: str,
+    name: Callable[[str], str | None],
+    formula: Callable[[Any], str],
+    longest: int = 2000,
+) -> str:
+    """A verdict or a reason as LaTeX, without what follows its first ``longest`` characters.
+
+    ``name`` gives the mathematics for a symbol's name, if it knows that, and ``formula`` for a
+    formula.
+    """
+    parts = []
+    for piece in Message(message).pieces:
+        text, longest = piece.text[: max(longest, 0)], longest - len(piece.text)
+        if not text:
+            break
+        if piece.role is Role.FORMULA:
+            parts.append(f"${formula(piece.on_page)}$")
+        elif piece.on_page is not None:
+            parts.append(typeset(piece.on_page, name, formula))
+        elif piece.role is Role.NAME and (known := name(text)):
+            parts.append(f"${known}$")
+        else:
+            if piece.role is Role.NUMBER:  # 1 - 0.250000i is set as 1 − 0.25i
+                text = re.sub(r"(\.\d*[1-9])0+(?=i\b)", r"\1", text).replace(" - ", " − ")
+            parts.append(_MINUS.sub("$-$", latex.escape(text)))
+    return "".join(parts)
 
 
 def plain(title: str) -> str:

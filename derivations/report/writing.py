@@ -13,7 +13,7 @@ from ..running.verification import run_claims
 from ..statements.claim import Claim
 from .files import MACROS, NAMES, Document, Report, write_out
 from .macros import Rounded, macro_file
-from .page import MARKS, Pages
+from .page import Pages
 
 
 def write_own_report(
@@ -24,7 +24,7 @@ def write_own_report(
     verification = run_claims(claims, run, progress)
     pages = Pages(verification, run)
     document = Document(
-        pages.title, latex.escape(pages.title), pages.tex(has_title=True), pages.tex(), marks=MARKS
+        pages.title, latex.escape(pages.title), pages.tex(has_title=True), pages.tex()
     )
     macros = macro_file([Rounded(p, digits) for p in run.ps])
     return write_out(

@@ -15,12 +15,13 @@ import sympy as sp
 
 from ...support.caching import cached_property
 from ...support.errors import InputError
-from ..evidence import Evidence, RefutedError, Run, UndecidedError
-from ..prover.problem import Finding, listed
+from ...support.messages import Message, listed
+from ..evidence import Evidence, RefutedError, Run, Strength, UndecidedError
 from ..statements.check import Check
 from ..statements.definitions import variables_of
 from ..statements.hypotheses import Hypotheses
 from ..statements.statement import Link
+from .grounds import assumptions, definitions, earlier_check
 from .lemmas import OPERATIONS, Lemma, divisors, rewritten
 from .links import Judge
 from .questions import Asker
@@ -76,7 +77,7 @@ class CheckJudge(Judge):
     def _of(self, check: Check) -> CheckJudge:
         return judge_of(check, self.run)
 
-    def _decide(self, link: Link, asker: Asker) -> Finding:
+    def _decide(self, link: Link, asker: Asker) -> Evidence:
         named, (link, near, every) = link, self.claim.written_out(link, asker.statement)
         require_sound_definitions(
             self.claim.glossary, self.claim.write, named.whole, link, every, asker
@@ -90,19 +91,21 @@ class CheckJudge(Judge):
             except RefutedError as error:
                 is_certain = posed is None or all(_is_certain(x, asker.run) for x in used)
                 if set(hypotheses) != set(every):
-                    reason = f"without some assumptions it would be {error}"
+                    reason = Message("without some assumptions it would be ", str(error))
                     failure = failure or UndecidedError(reason)
                     continue
                 if is_certain:
                     raise
                 names = listed(list(dict.fromkeys(x.source.id for x in used)))
-                reason = f"given {names}, for which there is no proof, it would be {error}"
+                reason = Message(
+                    f"given {names}, for which there is no proof, it would be ", str(error)
+                )
                 doubt = UndecidedError(reason)
             except UndecidedError as error:
                 is_plain = set(hypotheses) == set(every) and not used
                 failure = error if is_plain or failure is None else failure
             else:
-                if found.kind not in ("proved", "exact") and set(hypotheses) != set(every):
+                if not found.is_proof and set(hypotheses) != set(every):
                     # Its points were not drawn from where the other assumptions hold too.
                     with suppress(UndecidedError):
                         ask(link, every)
@@ -137,7 +140,7 @@ class CheckJudge(Judge):
             posed, used = _with_closed_forms(link, lemmas)
             # A limit or a derivative of a sum is seldom found directly, and the search is long.
             is_needed = link.whole.has(sp.Limit, sp.Derivative) and not any(
-                self._of(lemma.source).verdict().basis == "digits" for lemma in used
+                _evidence_for(lemma, self.run).standing < Strength.PROVED for lemma in used
             )
             if used and (is_needed or all(_is_certain(lemma, asker.run) for lemma in used)):
                 yield hypotheses, posed, (), used
@@ -155,7 +158,8 @@ class CheckJudge(Judge):
             and all(_has_value(side, lemma.hypotheses, asker) for side in lemma.link.whole)
         ]
         certain = [lemma for lemma in facts if _is_certain(lemma, asker.run)]
-        for used in (certain[-_MAX_LEMMAS:], facts[-_MAX_LEMMAS:] * (facts != certain)):
+        for chosen in [certain] if facts == certain else [certain, facts]:
+            used = chosen[-_MAX_LEMMAS:]
             known = tuple(
                 sp.Rel(x.link.left, x.link.right, x.link.sign, evaluate=False) for x in used
             )
@@ -177,26 +181,14 @@ class CheckJudge(Judge):
             and not lemma.link.whole.has(sp.Float, sp.Order)
         ]
 
-    def _evidence(self, findings: Sequence[Finding], ps: str = "") -> Evidence:
-        """A check has no stronger evidence than the earlier ones that it used."""
-        own = super()._evidence(findings, ps)
-        used = {x.source: x for _, lemmas in self._held for x in lemmas}
-        if not used:
-            return own
-        names = listed([source.id for source in used])
-        weak = [
-            self._of(source).verdict() for source, x in used.items() if not _is_certain(x, self.run)
-        ]
-        if not weak:
-            return Evidence(own.kind, f"{own.detail}, using {names}")
-        kind = "digits" if any(verdict.basis == "digits" for verdict in weak) else own.kind
-        lead = "follows" if own.detail in ("proved", "exact") else f"follows ({own.detail})"
-        limits = "; ".join(f"{x.claim.id} holds only {_briefly(x.evidence)}" for x in weak)
-        return Evidence(kind, f"{lead} from {names}, but {limits}")
-
-
-def _briefly(evidence: str) -> str:
-    return evidence if evidence.startswith(("to ", "by ")) else f"thus: {evidence}"
+    def _evidence(self, links: Sequence[Evidence]) -> Evidence:
+        """It also names the assumptions, the definitions and the earlier checks that it used."""
+        given = {x for own, _ in self._held for x in own.hypotheses}
+        found = super()._evidence(links)
+        found = found.using(*assumptions(self.claim, given).values(), *definitions(self.claim))
+        for lemma in (x for _, lemmas in self._held for x in lemmas):
+            found = found.using(*earlier_check(lemma.source.id, _evidence_for(lemma, self.run)))
+        return found
 
 
 def _with_closed_forms(link: Link, lemmas: list[Lemma]) -> tuple[Link, list[Lemma]]:
@@ -205,12 +197,15 @@ def _with_closed_forms(link: Link, lemmas: list[Lemma]) -> tuple[Link, list[Lemm
     return Link(left, link.sign, right), used
 
 
+def _evidence_for(lemma: Lemma, run: Run) -> Evidence:
+    found = judge_of(lemma.source, run).verdict()._found
+    assert found is not None  # only a check that has passed gives lemmas
+    return found
+
+
 def _is_certain(lemma: Lemma, run: Run) -> bool:
-    """Whether the lemma's check was proved, with no condition attached."""
-    return judge_of(lemma.source, run).verdict().evidence.partition(", using ")[0] in (
-        "proved",
-        "exact",
-    )
+    """Whether the lemma's check was proved, with no condition but the lemma's own hypotheses."""
+    return _evidence_for(lemma, run).is_certain
 
 
 def _has_value(expr: sp.Expr, hypotheses: Hypotheses, asker: Asker) -> bool:

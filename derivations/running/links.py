@@ -9,14 +9,23 @@ from dataclasses import dataclass, replace
 
 from ...support.exponents import describe
 from ...support.faults import unexpected
-from ..evidence import Evidence, Failure, RefutedError, Run, UndecidedError, failure_from
-from ..prover.comparison import CONFIRMING_DIGITS
-from ..prover.problem import Finding, weakest
+from ...support.messages import Message
+from ..evidence import (
+    Evidence,
+    Failure,
+    RefutedError,
+    Run,
+    Strength,
+    UndecidedError,
+    failure_from,
+    weakest,
+)
 from ..statements.claim import Claim
 from ..statements.statement import Link, RelationChain
+from .grounds import stated_conditions
 from .pool import Pool
 from .questions import Asker
-from .verdict import Verdict
+from .verdict import Verdict, verdict_on
 
 
 @dataclass(eq=False)
@@ -35,47 +44,46 @@ class Judge:
     def _begin_link(self, link: Link, asker: Asker) -> None:
         asker.begin(link, asker.statement.hypotheses)
 
-    def _decide(self, link: Link, asker: Asker) -> Finding:
+    def _decide(self, link: Link, asker: Asker) -> Evidence:
         """The evidence for one relation. Raises `RefutedError` or `UndecidedError` otherwise."""
-        try:
-            return asker.ask(link, asker.statement.hypotheses)
-        except RefutedError as error:
-            # For a lone relation the message ends with the residual, and programs rely on that.
-            raise error if asker.statement.links[1:] else replace(error, sides=None) from None
+        return asker.ask(link, asker.statement.hypotheses)
 
-    def _evidence(self, findings: Sequence[Finding], ps: str = "") -> Evidence:
-        return weakest(findings).evidence(self.claim.statement.digits or CONFIRMING_DIGITS, ps)
+    def _evidence(self, links: Sequence[Evidence]) -> Evidence:
+        """The evidence for the whole claim, from that for each of its links."""
+        found, statement = weakest(links), self.claim.statement
+        if statement.function is not None:
+            strength = min(found.strength, Strength.SOME_P)
+            found = replace(found, strength=strength, ps=tuple(statement.examples))
+        return found.provided(*stated_conditions(statement))
 
     def verdict(self) -> Verdict:
         start, statement = time.perf_counter(), self.claim.statement
         with Pool() as pool:
             if statement.function is None:
-                findings, failures = self._each_link(Asker(statement, self.run, pool))
+                passes, failures = self._each_link(Asker(statement, self.run, pool))
             else:
-                findings, failures = self._each_p(pool)
+                passes, failures = self._each_p(pool)
         # A counterexample says more than a search that gave up, so it goes first.
         failures.sort(key=lambda failure: failure.residual is None)
-        ps = describe(tuple(statement.examples)) if statement.function and not failures else ""
-        found = Evidence("", "failed") if failures else self._evidence(findings, ps)
-        seconds = time.perf_counter() - start
-        return Verdict(self.claim, found.detail, (), tuple(failures), None, seconds, found.kind)
+        found = failures or self._evidence(passes)
+        return verdict_on(self.claim, found, time.perf_counter() - start)
 
-    def _each_link(self, asker: Asker) -> tuple[list[Finding], list[Failure]]:
-        findings, failures, links = [], [], asker.statement.links
+    def _each_link(self, asker: Asker) -> tuple[list[Evidence], list[Failure]]:
+        passes, failures, links = [], [], asker.statement.links
         for number, (link, place) in enumerate(zip(links, asker.statement.places, strict=True), 1):
             try:
-                findings.append(self._decide(link, asker))
+                passes.append(self._decide(link, asker))
             except Exception as error:
                 text = asker.statement.text(RelationChain((link.left, link.right), (link.sign,)))
                 failure = failure_from(error, f"link {number}, {text}" if links[1:] else text)
                 file, line = place or (None, None)
                 position = number if links[1:] else None
                 failures.append(replace(failure, link=position, file=file, line=line))
-        return findings, failures
+        return passes, failures
 
-    def _each_p(self, pool: Pool) -> tuple[list[Finding], list[Failure]]:
+    def _each_p(self, pool: Pool) -> tuple[list[Evidence], list[Failure]]:
         """Check a function's statement at each p in turn, up to the first at which it fails."""
-        findings, text = list[Finding](), str(self.claim.statement)
+        passes, text = list[Evidence](), str(self.claim.statement)
         self.claim.statement.examples.clear()
         for p in self.run.ps:
             try:
@@ -83,12 +91,11 @@ class Judge:
                     self.claim.statement.examples[p] = statement
                     self.claim._require_one_reading(statement)
                     asker = Asker(statement, self.run, pool)
-                    findings += [self._decide(link, asker) for link in statement.links]
+                    passes += [self._decide(link, asker) for link in statement.links]
             except RefutedError as error:
-                point = ", ".join(filter(None, [error.p and f"p = {error.p}", error.point]))
-                return [], [failure_from(replace(error, p=str(p), point=point or None), text)]
+                return [], [failure_from(replace(error, p=str(p), point=error.place or None), text)]
             except (Exception, SystemExit) as error:
-                reason = error if isinstance(error, UndecidedError) else unexpected(error)
-                return [], [failure_from(UndecidedError(f"at p = {p}, {reason}"), text)]
+                reason = str(error) if isinstance(error, UndecidedError) else unexpected(error)
+                return [], [failure_from(UndecidedError(Message(f"at p = {p}, ", reason)), text)]
         none = UndecidedError(f"none of p = {describe(self.run.ps)} meets the hypotheses")
-        return findings, [] if findings else [failure_from(none, text)]
+        return passes, [] if passes else [failure_from(none, text)]

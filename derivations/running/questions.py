@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from ...support.errors import InputError, show
-from ..evidence import RefutedError, Run, UndecidedError
+from ..evidence import Condition, Evidence, Proviso, RefutedError, Run, UndecidedError, weakest
 from ..prover.decision import contradicts
-from ..prover.problem import Finding, Problem, weakest
+from ..prover.problem import Problem
 from ..statements.hypotheses import Hypotheses
 from ..statements.statement import Link, Numeral, Statement
 from .pool import Pool, within
@@ -34,7 +34,7 @@ class Asker:
         hypotheses: Hypotheses,
         posed: Link | None = None,
         known: Hypotheses = (),
-    ) -> list[Future[Finding]]:
+    ) -> list[Future[Evidence]]:
         """Start to decide a relation, unless this run has done so already.
 
         The prover is given the equivalent relation ``posed``, if there is one, and may also use the
@@ -50,7 +50,7 @@ class Asker:
         hypotheses: Hypotheses,
         posed: Link | None = None,
         known: Hypotheses = (),
-    ) -> Finding:
+    ) -> Evidence:
         """Wait for the evidence. Raises `RefutedError` or `UndecidedError` if there is none."""
         try:
             found = weakest(x.result() for x in self.begin(link, hypotheses, posed, known))
@@ -62,9 +62,9 @@ class Asker:
                 sides = error.sides and (error.sides[0], show(link.right))
                 raise replace(error, residual=residual, sides=sides) from None
             raise
-        return found.noting("for the digits shown") if link.sign == "≈" else found
+        return found.provided(Condition(Proviso.ROUNDED)) if link.sign == "≈" else found
 
-    def _start(self, question: Question) -> Future[Finding]:
+    def _start(self, question: Question) -> Future[Evidence]:
         seconds = self.statement.timeout
         return self.run.once(
             (question, seconds), lambda: self.pool.begin(answer, question, seconds)

@@ -71,7 +71,7 @@ def require_sound_definitions(
 def is_proved(link: Link, hypotheses: Hypotheses, asker: Asker) -> bool:
     exactly = replace(asker, statement=Statement((), timeout=asker.statement.timeout))
     with suppress(RefutedError, UndecidedError):
-        return exactly.ask(link, hypotheses).kind in ("proved", "exact")
+        return exactly.ask(link, hypotheses).is_proof
     return False
 
 

@@ -9,11 +9,16 @@ import sympy as sp
 
 from ..crosscheck.comparison import Assertion
 from ..crosscheck.veto import Opinion, on_counterexample, on_pass
-from ..evidence import RefutedError, UndecidedError
+from ..evidence import Caveat, Doubt, Evidence, RefutedError, UndecidedError
 from ..prover.decision import decide
 from ..prover.effort import with_enough_work
-from ..prover.problem import Budget, Finding, Problem
+from ..prover.problem import Budget, Problem
 from ..statements.unevaluated import Verbatim
+from ..wording import caveat
+
+
+class VetoedError(UndecidedError):
+    """The two routes disagree."""
 
 
 @dataclass(frozen=True)
@@ -38,22 +43,22 @@ class Question:
         return Question, (written, self.posed)
 
 
-def answer(question: Question, budget: Budget) -> Finding:
+def answer(question: Question, budget: Budget) -> Evidence:
     """The evidence for a relation. Raises `RefutedError` or `UndecidedError` if there is none.
 
     The cross-check counts its own work, so it is safe in the caller's process as in a worker.
     """
     try:
-        finding = with_enough_work(partial(decide, question.posed), budget)
+        found = with_enough_work(partial(decide, question.posed), budget)
     except RefutedError as error:
         opinion = on_counterexample(as_written(question), error.values or {}, error.residual)
         if opinion.objection:
             raise _vetoed("offered a counterexample", opinion) from None
-        raise replace(error, caveat="".join(_caveats(opinion))) from None
+        raise replace(error, caveat="".join(map(caveat, _caveats(opinion)))) from None
     opinion = on_pass(as_written(question), is_thorough=budget.may_search)
     if opinion.objection:
         raise _vetoed("would pass it", opinion)
-    return finding.noting(*_caveats(opinion))
+    return found.despite(*_caveats(opinion))
 
 
 def as_written(question: Question) -> Assertion:
@@ -62,13 +67,12 @@ def as_written(question: Question) -> Assertion:
     return Assertion(x.left, x.op, x.right, x.hypotheses, x.digits, x.is_definite)
 
 
-def _vetoed(verdict: str, opinion: Opinion) -> UndecidedError:
-    return UndecidedError(
+def _vetoed(verdict: str, opinion: Opinion) -> VetoedError:
+    return VetoedError(
         f"the prover {verdict}, but the independent cross-check disagrees: {opinion.objection}"
     )
 
 
-def _caveats(opinion: Opinion) -> list[str]:
+def _caveats(opinion: Opinion) -> list[Caveat]:
     """What a verdict must add if the cross-check could not evaluate the relation anywhere."""
-    cause = opinion.unknown and f" (the cross-check cannot evaluate {opinion.unknown})"
-    return [] if opinion.is_informed else [f"not cross-checked{cause}"]
+    return [] if opinion.is_informed else [Caveat(Doubt.NOT_CROSS_CHECKED, opinion.unknown)]

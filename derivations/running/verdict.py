@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from ...support.tables import html_table
-from ..evidence import Failure
+from ..evidence import Evidence, Failure
 from ..statements.claim import Claim
+from ..wording import conditions, uses, verdict
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,13 @@ class Verdict:
     scope: str | None = None
     #: At how many points of that model the statement was evaluated.
     points: int = 0
+    #: The conditions under which it has passed, such as "for x > 0" or "up to a constant".
+    conditions: tuple[str, ...] = ()
+    #: What the pass used: assumptions, definitions, earlier checks, premises and SymPy's tools.
+    uses: tuple[str, ...] = ()
+    #: The evidence as data, and the ``counterexample`` with its symbols marked. Pages need both.
+    _found: Evidence | None = field(default=None, compare=False, repr=False)
+    _counterexample: str | None = field(default=None, compare=False, repr=False)
 
     @property
     def passed(self) -> bool:
@@ -50,3 +59,22 @@ class Verdict:
 
     def _repr_html_(self) -> str:
         return html_table([line] for line in str(self).split("\n"))
+
+
+def verdict_on(claim: Claim, found: Evidence | Sequence[Failure], seconds: float) -> Verdict:
+    """The verdict that some evidence comes to, or that some failures do."""
+    if not isinstance(found, Evidence):
+        assert found, "a verdict with no failures would count as a pass"
+        return Verdict(claim, "failed", (), tuple(found), None, seconds)
+    return Verdict(
+        claim,
+        verdict(found).plain,
+        (),
+        (),
+        None,
+        seconds,
+        found.basis,
+        conditions=conditions(found),
+        uses=uses(found),
+        _found=found,
+    )

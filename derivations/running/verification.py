@@ -7,14 +7,14 @@ import re
 import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import TypeAlias
 from xml.etree import ElementTree
 
 from ...support.progress import Progress
 from ...support.tables import html_table
-from ..evidence import Run
+from ..evidence import Failure, Run
 from ..statements.check import Check
 from ..statements.claim import Claim
 from ..statements.outline import Outline
@@ -83,11 +83,13 @@ class Verification:
                 "passed": verdict.passed,
                 "evidence": verdict.evidence,
                 "basis": verdict.basis or None,
+                "conditions": verdict.conditions,
+                "uses": verdict.uses,
                 "scope": verdict.scope,
                 "points": verdict.points,
                 "premises": verdict.premises,
                 "counterexample": verdict.counterexample,
-                "failures": list(map(asdict, verdict.failures)),
+                "failures": list(map(_describe_failure, verdict.failures)),
             }
             for verdict in self
         ]
@@ -172,6 +174,10 @@ def _outlines(claims: Iterable[Claim]) -> list[Outline]:
 def _place(claim: Claim) -> dict[str, object]:
     """Where a manuscript has the claim. One that was written in Python has no place."""
     return {"file": claim.place.file, "line": claim.place.line} if claim.place else {}
+
+
+def _describe_failure(failure: Failure) -> dict[str, object]:
+    return {name: value for name, value in vars(failure).items() if not name.startswith("_")}
 
 
 def describe_claim(claim: Claim) -> dict[str, object]:

@@ -8,7 +8,7 @@ from collections.abc import Hashable, Iterable
 import sympy as sp
 from flint import acb, acb_poly, arb, fmpq, fmpq_poly, fmpz_poly
 
-from ...support.errors import InputError, show
+from ...support.errors import ZeroDivisorError, show
 from . import ring_matrices, stable_factor
 from .algebraic import Algebraic
 from .balls import working_precision
@@ -211,7 +211,7 @@ class Compositum:
 
     def _reciprocal(self, x: fmpq_poly) -> fmpq_poly:
         if x.is_zero():
-            raise InputError("the expression divides by zero")
+            raise ZeroDivisorError("the expression divides by zero")
         return self.field.invert(x)
 
 

@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 import sympy as sp
 from flint import acb, acb_poly, fmpq, fmpq_poly, fmpz_poly
 
-from ...support.errors import InputError, show
+from ...support.errors import InputError, ZeroDivisorError, show
 
 #: A rational is kept as ``fmpq``; any other number of the field is an ``fmpq_poly``.
 Element: TypeAlias = Any
@@ -86,7 +86,7 @@ class CyclotomicField:
     def invert(self, a: Element) -> Element:
         """The reciprocal, by Euclid's algorithm."""
         if a == 0:
-            raise InputError("the expression divides by zero")
+            raise ZeroDivisorError("the expression divides by zero")
         return 1 / a if type(a) is fmpq else a.xgcd(self.modulus)[1]
 
     def ball(self, a: Element) -> acb:

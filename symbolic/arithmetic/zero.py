@@ -17,7 +17,7 @@ import sympy as sp
 from flint import arb, fmpz
 
 from ...support import inputs
-from ...support.errors import ComputationError, InputError, refuse, show
+from ...support.errors import ComputationError, ZeroDivisorError, refuse, show
 from ...support.inputs import Number
 from .algebraic import Algebraic
 from .balls import enclose, working_precision
@@ -57,7 +57,7 @@ def decide_zero(expr: Number) -> bool:
         return verdict
     for node in expr.atoms(sp.Pow):
         if node.exp.is_negative and decide_zero(node.base):
-            raise InputError(f"expr divides by zero: {show(node.base)} vanishes")
+            raise ZeroDivisorError(f"expr divides by zero: {show(node.base)} vanishes")
     size = _Size()
     try:
         log_u, log_l = size.heights(expr)

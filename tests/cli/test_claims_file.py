@@ -56,7 +56,7 @@ def test_names_choose_among_both_kinds(verify_file, names, chosen):
 def test_a_false_claim_gives_status_1(verify_file):
     result = verify_file(HEAD + "CLAIMS = [Claim('wrong', (1, 2))]")
     assert result.status == 1
-    assert "wrong FAILED" in result.out
+    assert "wrong FAILED: 1 == 2: false: residual -1.0" in result.out
 
 
 @pytest.mark.parametrize(

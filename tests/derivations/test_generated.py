@@ -9,9 +9,9 @@ from hostile_laws import FUNCTIONS, STEPS, equations, relations_of_reals
 from hostile_ranges import RANGES, closure
 from hostile_statements import MODES, describe, examine, judge, run
 
+from phasetrack.derivations.evidence import Evidence, Strength
 from phasetrack.derivations.prover import decision
 from phasetrack.derivations.prover.known_functions import KNOWN
-from phasetrack.derivations.prover.problem import Finding
 
 FACTS = {
     "any": lambda u: True,
@@ -27,7 +27,7 @@ FACTS = {
 def test_no_verdict_is_wrong_with_the_prover_alone_or_as_shipped(count):
     results = list(run(count, seed=count))
     assert [describe(x) for x in results if any(map(x.is_wrong, MODES))] == []
-    assert [describe(x) for x in results if "cross-check disagrees" in str(x.verdicts)] == []
+    assert [describe(x) for x in results if x.verdicts["shipped"].event == "VETOED"] == []
     # Deciding nothing would be no success.
     seen = Counter((mode, x.verdicts[mode][0]) for x in results for mode in MODES)
     for outcome in [("alone", "passed"), ("shipped", "passed"), ("shipped", "refuted")]:
@@ -37,16 +37,17 @@ def test_no_verdict_is_wrong_with_the_prover_alone_or_as_shipped(count):
 def test_a_conjugate_on_a_cut_is_not_moved_inside_when_a_hypothesis_makes_a_symbol_real():
     z, third = sp.Symbol("z"), sp.Rational(1, 3)
     sides = sp.conjugate(sp.legendre(third, z), evaluate=False), sp.legendre(third, z.conjugate())
-    assert judge(Case(sides[0], "==", sides[1], (sp.Eq(sp.im(z), 0),)), "alone")[0] != "passed"
+    found = judge(Case(sides[0], "==", sides[1], (sp.Eq(sp.im(z), 0),)), "alone")
+    assert found[:2] == ("undecided", "no proof was found")
 
 
 def test_a_prover_that_passes_everything_is_found_out(monkeypatch):
-    monkeypatch.setattr(decision, "_decide", lambda problem, budget: Finding("proved"))
+    monkeypatch.setattr(decision, "_decide", lambda problem, budget: Evidence(Strength.PROVED))
     results = [examine(f"0/{number}", "identity") for number in range(12)]
     false = [x for x in results if not x.is_true]
     assert false
     assert all(x.is_wrong("alone") for x in false)
-    assert not all(x.is_wrong("shipped") for x in false)
+    assert any(x.verdicts["shipped"].event == "VETOED" for x in false)
 
 
 def test_the_generator_uses_every_function_of_the_table():

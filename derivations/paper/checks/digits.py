@@ -13,9 +13,9 @@ from itertools import product
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from ....support.exponents import describe
+from ....support.messages import equals, joined
 from ....symbolic.arithmetic.balls import working_precision
-from ...evidence import Evidence, RefutedError, Run, UndecidedError
+from ...evidence import Evidence, RefutedError, Run, Strength, UndecidedError
 from ...prover.algebra.normal_form import vanishes
 from ...prover.comparison import Comparison, Seen
 from ...prover.enclosures.evaluation import rational
@@ -42,6 +42,8 @@ class Digits(Method):
     ``at`` lists the values of each symbol, as in ``{"p": "3/2, 4", "N": "5"}``.
     """
 
+    rule = "numerical comparison"
+
     def __init__(self, *given: Step | Use, at: Mapping[str, str], digits: int = _DIGITS) -> None:
         super().__init__(*given)
         self.at, self.digits = at, digits
@@ -59,8 +61,8 @@ class Digits(Method):
                 if vanishes(value.xreplace(point)):  # SymPy may have cancelled it from the sides
                     raise UndecidedError(f"the divisor {divisor} vanishes at a sample point")
             _compare(Relation(case.expr[0], relation.op, case.expr[1]), self.digits, point, named)
-        where = f" at p = {self.at['p']}" if "p" in self.at else ""
-        return Evidence("digits", f"to {self.digits} digits{where}")
+        ps = tuple(x.strip() for x in self.at["p"].split(",")) if "p" in self.at else ()
+        return Evidence(Strength.DIGITS, digits=self.digits, ps=ps)
 
 
 class FiniteSums(Method):
@@ -68,6 +70,8 @@ class FiniteSums(Method):
 
     The functions of an index are evaluated exactly, from their definitions in the steps ``given``.
     """
+
+    rule = "numerical comparison, with the sums written out"
 
     def __init__(self, *given: Step | Use, p: Sequence[int], at: Mapping[str, str]) -> None:
         super().__init__(*given)
@@ -85,7 +89,7 @@ class FiniteSums(Method):
             values = {symbol: _value(field, call) for call, symbol in symbols.items()}
             left, right = sides.xreplace(symbols)
             _compare(Relation(left, relation.op, right), _DIGITS, values, named | {"p": str(even)})
-        return Evidence("digits", f"to {_DIGITS} digits at p = {describe(self.ps)}")
+        return Evidence(Strength.DIGITS, digits=_DIGITS, ps=tuple(self.ps))
 
 
 def _compare(
@@ -101,7 +105,7 @@ def _compare(
     try:
         seen = comparison.run()
     except RefutedError as error:
-        place = ", ".join(f"{name} = {text}" for name, text in named.items() if name != "p")
+        place = joined(equals(name, text) for name, text in named.items() if name != "p")
         residual = re.sub(r"(\.\d+?)0+\b", r"\1", error.residual)  # 3.85000 is shown as 3.85
         raise RefutedError(residual, named.get("p"), point=place or None) from None
     except NeedsSearchError:

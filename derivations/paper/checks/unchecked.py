@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sympy as sp
 
-from ...evidence import Evidence, Run, UndecidedError
+from ...evidence import Evidence, Run, Strength, UndecidedError
 from ..language.formula import Relation
 from ..step import Method, Step, Use
 
@@ -12,8 +12,10 @@ from ..step import Method, Step, Use
 class Definition(Method):
     """The formula introduces a symbol, or states the model."""
 
+    rule = "a definition"
+
     def check(self, relation: Relation, step: Step, run: Run) -> Evidence:
-        return Evidence("definition", "definition")
+        return Evidence(Strength.DEFINITION)
 
 
 class Premise(Method):
@@ -22,6 +24,8 @@ class Premise(Method):
     If it says that a matrix is stable or definite, that matrix must occur in the steps given.
     Otherwise a typo that named another stable matrix would pass the evaluation.
     """
+
+    rule = "a cited result"
 
     def __init__(self, name: str, *given: Step | Use) -> None:
         super().__init__(*given)
@@ -33,22 +37,26 @@ class Premise(Method):
             sides = sp.Tuple(*(side for link in links for side in (link.left, link.right)))
             if relation.left not in sp.preorder_traversal(sides):
                 raise UndecidedError(f"no step given to {self.name} speaks of this matrix")
-        return Evidence("theorem" if self.given else "cited", self.name)
+        return Evidence(Strength.THEOREM if self.given else Strength.CITED, name=self.name)
 
 
 class Approximation(Method):
     """An approximation of our own. Its name goes into the verdict on all that rests on it."""
+
+    rule = "an approximation of ours"
 
     def __init__(self, name: str, *given: Step | Use) -> None:
         super().__init__(*given)
         self.name = name
 
     def check(self, relation: Relation, step: Step, run: Run) -> Evidence:
-        return Evidence("approximation", f"our approximation ({self.name})")
+        return Evidence(Strength.APPROXIMATION, name=self.name)
 
 
 class Argued(Method):
     """The step's prose is its only support."""
 
+    rule = "the report's prose"
+
     def check(self, relation: Relation, step: Step, run: Run) -> Evidence:
-        return Evidence("argued", "argued in prose")
+        return Evidence(Strength.ARGUED)

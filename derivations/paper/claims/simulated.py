@@ -6,6 +6,7 @@ A number of the paper is allowed half a unit of its last digit, and "too small t
 
 from functools import partial
 
+from ...evidence import Reproduction
 from ..checks.simulated import measurements
 from ..checks.simulated.statistics import Reported, SampleCovariance, Simulated, measured
 from ..entry import PaperClaim
@@ -81,7 +82,7 @@ ERRATA = (
         "Eq. (61) as printed, simulated",
         r"Run word for word at $p = 2$ and $\xi = 100$, Eq.~(61) gives, in place of $r_A$,",
         "r_printed(100) > 400",
-        Simulated("printed form rejected", rel_error=0.02),
+        Simulated(Reproduction.PRINTED_FORM_REJECTED, rel_error=0.02),
     ),
     PaperClaim(
         "simulated-abc-corrected",
@@ -112,7 +113,9 @@ ERRATA = (
         "error is over three times Eq.~(B8):",
         "hat_abc(N, rate, chi)/(1/(2*rate*chi**3*(rate + chi)) + 1/(2*chi)) > 3",
         Simulated(
-            "printed form rejected", at={"N": "5", "rate": "1/2", "chi": "8"}, rel_error=FINE
+            Reproduction.PRINTED_FORM_REJECTED,
+            at={"N": "5", "rate": "1/2", "chi": "8"},
+            rel_error=FINE,
         ),
     ),
 )
@@ -174,7 +177,7 @@ SECTION_VI = (
         r"""For $p = 4$ and $\mathcal N = \kappa$, the paper finds that the filter is better than
         the smoother. We find the opposite:""",
         "r_S(4, 1) < r_F(4, 1)",
-        Simulated("not reproduced"),
+        Simulated(Reproduction.NOT_REPRODUCED),
     ),
     _claim(
         "vi-abc-p2-spike",
@@ -183,14 +186,14 @@ SECTION_VI = (
         $\mathcal N = \kappa$. That is on the very edge of what rounds to the paper's $30\%$, so we
         claim only that""",
         "abs(r_A(2, 1)/(2*von_mises(2)) - 1.3) < 0.1",
-        Reported("only roughly reproduced"),
+        Reported(Reproduction.ROUGHLY),
     ),
     _claim(
         "vi-abc-p2-slower",
         "ABC, p = 2, ξ = 100: not yet at its asymptote",
         "The ABC method converges more slowly than the filter:",
         "r_A(2, 100) > 1.02",
-        Simulated("reproduced"),
+        Simulated(Reproduction.REPRODUCED),
     ),
     _claim(
         "vi-abc-p2-settles",
@@ -205,7 +208,7 @@ SECTION_VI = (
         the last argument. Only the linearised error grows without limit, since a wrapped one is
         bounded. We find""",
         "r_A_over(4, 1000, 1000) > r_A_over(4, 1000, 100)",
-        Simulated("reproduced", rel_error=0.1),
+        Simulated(Reproduction.REPRODUCED, rel_error=0.1),
     ),
 )
 

@@ -79,6 +79,7 @@ CURRENT = Step(
     + X_minus(t)*cos(phi(t) - theta(t))""",
     Argued(),
 )
+BROADBAND = "small errors, and white noise whose photons are not counted"
 NOISE = Step(
     r"""Let both noises be white, with the levels $R_-$ and $R_+$, where vacuum has $1$. Such noise
     carries infinitely many photons, so here $\mathcal N$ counts only the coherent part of the beam.
@@ -86,7 +87,7 @@ NOISE = Step(
     $\mathrm{MSE}_F$ for the mean square of the sine, and $1 - \mathrm{MSE}_F$ for that of the
     cosine. The sum of the noises is then white with the level $R_e$, which sets the floor:""",
     "S_n == R_e/(4*N), R_e == R_minus + (R_plus - R_minus)*MSE_F",
-    Approximation("small errors, and white noise whose photons are not counted", CURRENT),
+    Approximation(BROADBAND, CURRENT),
 )
 SELF_CONSISTENT = Step(
     f"""For any spectrum, {FILTER_ERROR} becomes an equation for the filter's error in terms of

@@ -20,15 +20,19 @@ from ...statements.claim import Claim
 from ..claims import CLAIMS, TOPICS
 from ..entry import PaperClaim
 from ..exposition import Appendix
+from ..models.abc_method import DampedChain
+from ..models.integrators import Integrators
 from ..sources import PAPER, SOURCES
 from ..step import Step
 from .contents import OWNERS, Contents, figures_of, outline, told_by, whole
-from .narration import MARKS, Narrator, Section
+from .narration import Narrator, Section
 from .rendering import mathematics, render
 from .worked import Worked, prefactor_rows, worked_section
 
 _TITLE = "Tracking an optical phase with a coherent beam: a checked derivation"
 _STATEMENTS = {claim.id: claim.steps[-1] for claim in CLAIMS}
+#: An excerpt says what the chain of integrators is, if a result is about one of these models.
+_CHAINS = (Integrators, DampedChain)
 _REFERENCE = re.compile(r"\\(label|ref|eqref)\{([^}]*)\}")
 #: Holds the place of the user's own pages, whose labels and prose we must not rewrite.
 _OWN = "\0"
@@ -119,9 +123,11 @@ def excerpt_text(
             title = f"Tracking an optical phase: {heading}" if heading else title
         ids = " ".join(claim.id for claim in claims)
         prefix = "pt-" + hashlib.sha256(ids.encode()).hexdigest()[:6]
+    models = [claim.steps[-1].model for claim in ours]
     body = render(
         "excerpt.tex.j2",
         ours=[verdict for verdict in verification if verdict.claim in ours],
+        has_chain=any(model and issubclass(model, _CHAINS) for model in models),
         notation=contents.notation(),
         derivation=narrator.narrate([*figures_of(ours), *items], lambda claim: claim.steps[-1:]),
         **_shared(verification, narrator, sections),
@@ -148,8 +154,6 @@ def source_files(text: Text) -> dict[str, bytes]:
         heading,
         body.replace(_OWN, own),
         fragment.replace(_OWN, own),
-        dict(MARKS.values())
-        | {x: y for x, y in page.MARKS.items() if x not in dict(MARKS.values())},
         abstract,
         appendices,
         [SOURCES[key] for key in dict.fromkeys(keys)],
@@ -182,8 +186,9 @@ def _resolved(parts: list[str], prefix: str) -> list[str]:
     def kept(aside: re.Match[str]) -> str:
         if aside[1].startswith("¬"):
             _, id, text = aside[1].split("¬")
-            return text * (_STATEMENTS[id].label not in labels)
-        return aside[1] * all(name in labels for _, name in _REFERENCE.findall(aside[1]))
+            return "" if _STATEMENTS[id].label in labels else text
+        is_complete = all(name in labels for _, name in _REFERENCE.findall(aside[1]))
+        return aside[1] if is_complete else ""
 
     def renamed(reference: re.Match[str]) -> str:
         name = re.sub(r"step:\w+", lambda step: ids.get(step[0], step[0]), reference[2])

@@ -8,28 +8,13 @@ from dataclasses import dataclass, field
 from ....support import latex
 from ...evidence import Run
 from ...report.line_breaking import fitted
+from ...wording import mark
 from ..entry import PaperClaim
 from ..exposition import Figure, Item, Theorem
 from ..language import typeset
-from ..outcomes import outcome
+from ..language.formula import Formula
+from ..outcomes import evidence_for, outcome
 from ..step import Step
-
-#: For each kind of evidence, the word beside an equation and what that word means.
-MARKS = {
-    "proved": (
-        "proved",
-        "follows by computer algebra, for all values of its symbols, from earlier equations, and"
-        " is as sound as they are",
-    ),
-    "theorem": ("theorem", "follows from earlier equations by a classical theorem"),
-    "cited": ("cited", "taken from the source cited"),
-    "argued": ("argued", "derived in the prose"),
-    "exact": ("exact", "true in exact arithmetic, at particular $p$"),
-    "digits": ("numerical", "true to many digits, at particular values"),
-    "statistical": ("simulated", "true within the error bars of a simulation"),
-    "approximation": ("approx.", "our own approximation"),
-    "definition": ("def.", "a definition, or a statement of the model"),
-}
 
 
 @dataclass(frozen=True)
@@ -85,7 +70,7 @@ class Narrator:
         """Prose, and the steps to display within it. ``gap`` goes before each new paragraph."""
         for item in items:
             if isinstance(item, str):
-                yield gap * (not item[:1].islower()) + _tidy(item)
+                yield _tidy(item) if item[:1].islower() else gap + _tidy(item)
             elif isinstance(item, Step) and item not in self.printed:
                 self.printed.add(item)
                 yield from (item.text, item)
@@ -117,15 +102,17 @@ class Narrator:
     def _mark(self, step: Step) -> str:
         if self._has_failed(step):
             return r"\ptmark{\ptfailed}"
-        kind = outcome(step, self.run).evidence[0].kind
-        return rf"\ptmark{{{MARKS.get(kind, (kind,))[0]}}}"
+        return rf"\ptmark{{{mark(evidence_for(step, self.run)).word}}}"
 
 
 def shown(step: Step, stop: str) -> str:
     """A step's formula with its conditions, and the punctuation that follows them."""
-    where = step.where
-    conditions = where and (where.latex if where.typeset else typeset.inline(where.parts))
-    return fitted(step.formula.latex, conditions or "", stop)
+    return fitted(step.formula.latex, inline(step.where) if step.where else "", stop)
+
+
+def inline(conditions: Formula) -> str:
+    """A step's conditions, for running text."""
+    return conditions.latex if conditions.typeset else typeset.inline(conditions.parts)
 
 
 def figure(name: str, caption: str) -> str:

@@ -10,12 +10,18 @@ from itertools import zip_longest
 import jinja2
 
 from ....support import latex
-from ...report.page import label
-from ...report.rendering import environment, in_words
+from ...evidence import Reproduction
+from ...report.page import in_notation, label
+from ...report.passage import Passage
+from ...report.rendering import environment, typeset
+from ...running.verdict import Verdict
+from ...wording import simulated
+from ...wording import verdict as verdict_words
+from ..entry import PaperClaim
 from ..exposition import aside
 from ..language.notation import NAMES
 from ..sources import PAPER
-from .narration import figure, shown
+from .narration import figure, inline, shown
 
 _ROWS_TO_A_PAGE = 25
 
@@ -53,10 +59,31 @@ def _tabular(lines: Sequence[Sequence[str]]) -> str:
     return rf"\begin{{tabular}}{{{columns}}}{body}\end{{tabular}}"
 
 
+def words(message: str) -> str:
+    """A verdict or a counterexample, with the registry's symbols set as mathematics."""
+    return typeset(message, lambda x: NAMES[x].latex if x in NAMES else x, inline)
+
+
+def evidence(verdict: Verdict) -> str:
+    """The evidence for a claim that has passed, whether it is the registry's or a user's."""
+    assert verdict._found is not None
+    message = verdict_words(verdict._found)
+    if isinstance(verdict.claim, PaperClaim):
+        return words(message)
+    return in_notation(message, Passage([verdict.claim]))
+
+
+def reproduction(verdict: Verdict) -> str:
+    """What a simulation made of a number of the paper, in bold if that was not reproduced."""
+    assert verdict._found is not None
+    text = words(simulated(verdict._found, route=""))
+    is_bold = verdict._found.reproduction is Reproduction.NOT_REPRODUCED
+    return rf"\bfseries {text}" if is_bold else text
+
+
 def mathematics(text: str) -> str:
-    """Our own plain text, with its names and numbers set as mathematics."""
-    text = re.sub(r"(\.\d*[1-9])0+(?=i\b)", r"\1", in_words(text).replace(" - ", " − "))
-    text = re.sub(r"entry (?:\[\w,\w\] = )?\[(\d+),(\d+)\]", r"entry (\1, \2)", text)
+    """The title of a claim or of a model, with its names and numbers set as mathematics."""
+    text = text.replace(" - ", " − ")
     parts = re.split(r"(\b[a-zA-Z]+(?:_\w)?(?= = )|\bV_[FRS]\b|(?<= )[np]\b|(?<= )-(?=\d))", text)
     names = (f"${NAMES[x].latex if x in NAMES else x}$" for x in parts[1::2])
     pieces = zip_longest(map(latex.escape, parts[::2]), names, fillvalue="")
@@ -67,5 +94,6 @@ def mathematics(text: str) -> str:
 def _environment() -> jinja2.Environment:
     found = environment(__package__)
     found.filters.update(mathematics=mathematics, shown=shown, aside=aside, label=label)
+    found.filters.update(words=words, evidence=evidence, reproduction=reproduction)
     found.globals.update(table=table, floating=figure, paper=f"{PAPER}")
     return found

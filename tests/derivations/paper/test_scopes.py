@@ -130,14 +130,16 @@ def test_the_mirrors_smoother_is_not_found_from_the_two_filters_that_it_checks()
 
 
 def test_an_inversion_proves_only_what_converges_and_is_true():
-    def fails(formula, antiderivative):
+    def reasons(formula, antiderivative):
         method = Inversion(about="1", antiderivative=("z", antiderivative))
-        return bool(by_methods(Step("", formula, method), RUN).failures)
+        return [x.reason for x in by_methods(Step("", formula, method), RUN).failures]
 
     arctangent = "atan((z**2 - 1)/(2*z))/4"
-    assert not fails("integral(1/((1 - z**2)**2 + 4*z**2), z, 0, oo) == pi/4", arctangent)
-    assert fails("integral(1/((1 - z**2)**2 + 4*z**2), z, 0, oo) == pi/2", arctangent)
-    assert fails("integral((z**2 - 1)/(z*(z**2 + 1)), z, 0, oo) == 0", "0")
+    assert not reasons("integral(1/((1 - z**2)**2 + 4*z**2), z, 0, oo) == pi/4", arctangent)
+    [wrong] = reasons("integral(1/((1 - z**2)**2 + 4*z**2), z, 0, oo) == pi/2", arctangent)
+    assert wrong.startswith("undecided: algebra leaves the residual -pi/2 + Integral")
+    [divergent] = reasons("integral((z**2 - 1)/(z*(z**2 + 1)), z, 0, oo) == 0", "0")
+    assert divergent.endswith("may diverge")
 
 
 def test_some_step_reads_each_matrix_and_error_that_users_import():

@@ -12,8 +12,8 @@ import pytest
 import sympy as sp
 
 from phasetrack.derivations import Claim, verify
-from phasetrack.derivations.evidence import UndecidedError
-from phasetrack.derivations.prover.problem import Finding, NeedsSearchError
+from phasetrack.derivations.evidence import Evidence, Strength, UndecidedError
+from phasetrack.derivations.prover.problem import NeedsSearchError
 from phasetrack.derivations.running import pool as worker
 from phasetrack.derivations.running import questions
 
@@ -150,7 +150,7 @@ def test_claims_are_checked_side_by_side(tmp_path, monkeypatch):
         (tmp_path / str(question.posed.left)).touch()
         while len(list(tmp_path.iterdir())) < 2:
             time.sleep(0.01)
-        return Finding("proved")
+        return Evidence(Strength.PROVED)
 
     monkeypatch.setattr(questions, "answer", meet)
     monkeypatch.setattr(worker, "usable_cores", lambda: 2)

@@ -34,14 +34,14 @@ AREA = sp.Integral(1 / (1 + x**4), LINE)
         (sp.Eq(sp.sin(2 * x), 2 * sp.sin(x) * sp.cos(x)), None, "proved"),
         (sp.Eq(sp.gamma(x + 1), x * sp.gamma(x)), None, "proved"),
         (sp.Gt(p**2 + p, p, evaluate=False), None, "proved"),
-        ((SEVENTH, Fraction(1, 2)), None, "exact"),
+        ((SEVENTH, Fraction(1, 2)), None, "proved"),
         (
             sp.Gt(sp.exp(sp.I * sp.pi / 7) + sp.exp(-sp.I * sp.pi / 7), 1, evaluate=False),
             None,
-            "exact",
+            "proved",
         ),
-        (sp.Lt(qcrb_prefactor(4), 1, evaluate=False), None, "exact"),
-        ((filter_covariance(4) - filter_covariance(4).T, 0), None, "exact"),
+        (sp.Lt(qcrb_prefactor(4), 1, evaluate=False), None, "proved"),
+        ((filter_covariance(4) - filter_covariance(4).T, 0), None, "proved"),
         ((AREA / (2 * sp.pi), qcrb_prefactor(4)), 20, "to 20 digits"),
         ((filter_prefactor(8), 2.6131259), 8, "to 8 digits"),
         ((sp.sqrt(2), 1.414), 4, "to 4 digits"),
@@ -50,7 +50,7 @@ AREA = sp.Integral(1 / (1 + x**4), LINE)
         ((filter_covariance(8) * retrofilter_covariance(8), sp.eye(4)), 15, "to 15 digits"),
         ((sp.Integral(1e9 / (x**4 + 4e18), LINE), 2 * sp.pi * qcrb(LAW, 1e9)), 15, "to 15 digits"),
         ((sp.Integral(1e-30 * sp.exp(-x / 1e6), (x, 0, sp.oo)), 1e-24), 15, "to 15 digits"),
-        ((sp.Sum(x, (x, 0, 10)), 55), None, "exact"),
+        ((sp.Sum(x, (x, 0, 10)), 55), None, "proved"),
         ((sp.Derivative(sp.sin(x), x), sp.cos(x)), None, "proved"),
         (lambda p: (filter_covariance(p)[0, 0], filter_prefactor(p)), None, "exact for p = 2..10"),
     ],
@@ -62,36 +62,40 @@ def test_true_claims_say_what_kind_of_evidence_they_have(statement, digits, evid
 @pytest.mark.parametrize(
     ("statement", "digits", "message"),
     [
-        ((SEVENTH, sp.S.Half + sp.Rational(1, 10**200)), None, "residual -1.00000e-200"),
-        ((sp.sqrt(x**2), x), None, "x = -3/2"),
+        ((SEVENTH, sp.S.Half + sp.Rational(1, 10**200)), None, "false: residual -1.00000e-200"),
+        ((sp.sqrt(x**2), x), None, "false at x = -3/2"),
         ((filter_prefactor(p), 2 * qcrb_prefactor(p)), None, "false at p = 3"),
-        (sp.Gt(SEVENTH, sp.S.Half, evaluate=False), None, "residual 0"),
+        (sp.Gt(SEVENTH, sp.S.Half, evaluate=False), None, "false: residual 0"),
         (sp.Gt(p, 1), None, "false at p = 1/3"),
-        ((filter_prefactor(8), 2.6131259), 12, "false"),
-        ((sp.pi**2, 9.879), 3, "false"),
-        ((sp.pi**2, 9.869604407), 9, "false"),
-        ((sp.Integral(sp.Piecewise((1, x < 1), (0, True)), (x, 0, 3)), 2), 5, "residual -1.0"),
+        ((filter_prefactor(8), 2.6131259), 12, "false: residual"),
+        ((sp.pi**2, 9.879), 3, "false: residual"),
+        ((sp.pi**2, 9.869604407), 9, "false: residual"),
+        (
+            (sp.Integral(sp.Piecewise((1, x < 1), (0, True)), (x, 0, 3)), 2),
+            5,
+            "false: residual -1.0",
+        ),
         ((sp.MatrixSymbol("M", 2, 2), sp.eye(2)), None, r"false at entry \[0,0\], M = "),
         (
             sp.Gt(sp.exp(sp.I * sp.pi / 7) + 1, sp.exp(sp.I * sp.pi / 7), evaluate=False),
             None,
-            "no order",
+            "undecided: complex numbers have no order",
         ),
         (
             ((sp.sin(x) ** 2 + sp.cos(x) ** 2 - 1) / (sp.cosh(x) ** 2 - sp.sinh(x) ** 2 - 1), 0),
             None,
-            "divisor",
+            "undecided: .*is a divisor zero",
         ),
         ((AREA, 1), None, "false: residual 1.22144"),
         ((sp.Function("f")(x), 0), None, r"false at f\(z\) = "),
         (
             lambda p: (filter_covariance(p), sp.ones(p // 2)),
             None,
-            r"p = 4, entry \[0,0\]: .*0.4142",
+            r"false at p = 4, entry \[0,0\]: .*0.4142",
         ),
         (lambda p: (1 // (p - 6), 1 // (p - 6)), None, "at p = 6, ZeroDivisionError"),
         (lambda p: True, None, "collapsed to True"),
-        (lambda p: None, None, "undecided"),
+        (lambda p: None, None, "undecided: at p = 2, InputError: statement must be"),
     ],
 )
 def test_false_and_undecided_claims_fail(statement, digits, message):
@@ -174,10 +178,11 @@ def test_json(mixed):
     assert [claim["passed"] for claim in result["claims"]] == [False, False, True]
     failure = result["claims"][0]["failures"][0]
     assert (failure["p"], failure["entry"], failure["residual"]) == ("4", "[0,0]", "0.414214")
+    assert set(failure) == {"formula", "reason", "p", "entry", "residual", "link", "file", "line"}
     assert set(result["claims"][2]) == {
         *("id", "title", "topic", "kind", "equations", "statement"),
         *("passed", "evidence", "premises", "counterexample", "failures"),
-        *("basis", "scope", "points"),
+        *("basis", "scope", "points", "conditions", "uses"),
     }
 
 

@@ -10,8 +10,8 @@ import sympy as sp
 from sympy import And, Derivative, Eq, Integral, Le, Limit, Lt, Symbol, oo
 
 from phasetrack.derivations import Claim, Derivation, verify
-from phasetrack.derivations.evidence import UndecidedError
-from phasetrack.derivations.prover.problem import Finding, Problem
+from phasetrack.derivations.evidence import Evidence, Strength, UndecidedError
+from phasetrack.derivations.prover.problem import Problem
 from phasetrack.derivations.running import questions
 from phasetrack.derivations.running.two_routes import Question, answer
 from phasetrack.symbolic import InputError
@@ -31,7 +31,11 @@ def said(derivation):
 
 
 def passed(derivation):
-    return [verdict.passed for verdict in verify([derivation])]
+    """True for each check that holds, False for one that is refuted, and else why it is neither."""
+    return [
+        verdict.passed or (verdict.failures[0].residual is None and verdict.failures[0].reason)
+        for verdict in verify([derivation])
+    ]
 
 
 def test_a_definition_is_put_in_before_anything_is_differentiated(d):
@@ -122,7 +126,9 @@ def test_definitions_that_blow_up_are_undecided_at_once(d):
     for level in range(40):
         name = d.define(Symbol(f"s{level}"), sp.sin(name) + sp.cos(name))
     d.check("tree", (name, 1))
-    assert ["undecided" in text for text in said(d).values()] == [True, True]
+    power, tree = passed(d)
+    assert "at most 1000 digits" in power
+    assert "a formula has over 200000 parts" in tree
 
 
 def test_an_assumption_is_in_force_only_from_its_place_on(d):
@@ -197,7 +203,7 @@ def only_areas(monkeypatch):
             if not posed.sides.has(Integral):
                 return answer(Question(posed, posed), budget)
             if isinstance(posed.left, Integral) and kind:
-                return Finding(kind)
+                return Evidence(Strength[kind.upper()], digits=15)
             raise UndecidedError("too hard")
 
         monkeypatch.setattr(questions, "answer", limited)
@@ -222,6 +228,7 @@ def test_a_check_is_no_stronger_than_those_that_it_uses(d, only_areas, kind, evi
     square = d.check("square", (AREA**2 + 1, (1 + a**2) / a**2))
     [verdict] = verify(square)
     assert (verdict.evidence, verdict.basis) == (evidence, basis)
+    assert [x.reason for x in verdict.failures] == ([] if kind else ["undecided: too hard"])
 
 
 @pytest.mark.parametrize(
@@ -236,7 +243,7 @@ def test_a_result_is_not_used_outside_the_range_for_which_it_holds(d, only_areas
     only_areas("proved")
     d.check("area", (AREA, 1 / a), where=where)
     d.check("later", later)
-    assert passed(d) == [True, False]
+    assert passed(d) == [True, "undecided: too hard"]
 
 
 def test_a_mistake_that_sympy_makes_while_a_definition_is_put_in_is_not_proved(d):
@@ -264,7 +271,7 @@ def test_each_check_has_one_verdict_in_every_format(d):
     assert [case.get("name") for case in root.iter("testcase")] == ids
     assert set(root.attrib) <= {"name", "time", "tests", "failures", "errors"}
     assert checks[0].check().passed
-    with pytest.raises(AssertionError, match="eq:bad FAILED"):
+    with pytest.raises(AssertionError, match="eq:bad FAILED.*: false at"):
         d.check()
 
 

@@ -8,12 +8,20 @@ from itertools import product
 import sympy as sp
 from flint import acb_mat, arb_mat, fmpq
 
-from .....support.exponents import describe
 from .....support.number_format import ball_text
 from .....symbolic.arithmetic.ball_matrices import is_positive_definite, is_stable
 from .....symbolic.arithmetic.balls import working_precision
 from .....symbolic.arithmetic.cyclotomic import Element, Values
-from ....evidence import Evidence, RefutedError, Run, UndecidedError
+from ....evidence import (
+    Condition,
+    Evidence,
+    Proviso,
+    RefutedError,
+    Run,
+    Strength,
+    UndecidedError,
+    entry_at,
+)
 from ...language.formula import Relation
 from ...language.matrices import is_matrix
 from ...language.notation import mu, n
@@ -40,6 +48,8 @@ class Exact(Method):
     Names take their values from the steps ``given``, and then from the definitions that the step
     rests on. No other step is assumed.
     """
+
+    rule = "exact arithmetic at each p"
 
     def __init__(self, *given: Step | Use, p: Sequence[int] = ()) -> None:
         super().__init__(*given)
@@ -77,10 +87,10 @@ class Exact(Method):
             else:
                 _compare_scalars(field, relation, points)
             checked += [p] if p not in checked else []
-        detail = f"exact for p = {describe(checked)}" if checked else ""
+        found = Evidence(Strength.SOME_P, ps=tuple(checked))
         if checked and not _is_bounded(indices, domain):
-            detail += ", with indices from −p to p"
-        return Evidence("exact", detail)
+            return found.provided(Condition(Proviso.INDICES_TRIED))
+        return found
 
 
 def _depends_on_mu(relation: Relation, definitions: Sequence[Rule]) -> bool:
@@ -121,7 +131,7 @@ def _compare_matrices(field: Instance, relation: Relation) -> None:
     for r, (ours, theirs) in enumerate(zip(left, right, strict=True)):
         for c, (x, y) in enumerate(zip(ours, theirs, strict=True)):
             if x - y:
-                raise RefutedError(_text(field, x - y), str(field.p), f"[{r},{c}]")
+                raise RefutedError(_text(field, x - y), str(field.p), entry_at((r, c)))
 
 
 def _compare_scalars(field: Instance, relation: Relation, points: list[Values]) -> None:
@@ -129,8 +139,7 @@ def _compare_scalars(field: Instance, relation: Relation, points: list[Values]) 
     for point in points:
         place = tuple(map(int, point.values()))
         if gap := left(place) - right(place):
-            names, values = (",".join(map(str, x)) for x in (point, point.values()))
-            entry = f"[{names}] = [{values}]" if point else None
+            entry = entry_at(point.values(), point) if point else None
             raise RefutedError(_text(field, gap), str(field.p), entry)
 
 

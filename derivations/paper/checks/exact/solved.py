@@ -7,13 +7,12 @@ from itertools import product
 import sympy as sp
 from flint import acb, fmpq, fmpq_poly
 
-from .....support.exponents import describe
 from .....support.number_format import ball_text
 from .....symbolic import IntegratorChain, solve_riccati
 from .....symbolic.arithmetic.compositum import Compositum
 from .....symbolic.arithmetic.cyclotomic import Element
 from .....symbolic.spectra import UNIT_FLUX
-from ....evidence import Evidence, RefutedError, Run, UndecidedError
+from ....evidence import Evidence, RefutedError, Run, Strength, UndecidedError, entry_at
 from ...language.formula import Relation, expression
 from ...language.notation import k, l
 from ...step import Method, Step
@@ -30,6 +29,8 @@ class Solved(Method):
 
     Other names in the formula take their values from the steps ``given``.
     """
+
+    rule = "comparison with the exact Riccati solver"
 
     def check(self, relation: Relation, step: Step, run: Run) -> Evidence:
         if relation.op != "==" or relation.left != expression("tV_F[k, l]"):
@@ -56,8 +57,8 @@ class Solved(Method):
                 gap = numbers.value(solved[row, column]) - sum(c * x / 2 for c, x in terms)
                 if not gap.is_zero():
                     residual = ball_text(acb(numbers.field.narrow_ball(gap)))
-                    raise RefutedError(residual, str(p), f"[{row},{column}]")
-        return Evidence("exact", f"exact for p = {describe(ps)}")
+                    raise RefutedError(residual, str(p), entry_at((row, column)))
+        return Evidence(Strength.SOME_P, ps=tuple(ps))
 
 
 def _solution(p: int) -> sp.Matrix:

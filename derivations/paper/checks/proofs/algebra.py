@@ -9,7 +9,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from .....support.errors import show
-from ....evidence import Evidence, Run, UndecidedError
+from ....evidence import Evidence, Run, Strength, UndecidedError
 from ....prover.algebra.normal_form import vanishes
 from ...language.formula import Relation, expression
 from ...language.matrices import Entry, is_matrix, shape
@@ -33,6 +33,8 @@ class Algebra(ProofMethod):
     the formula F in u, which is checked by differentiating it. ``integrate`` evaluates integrals of
     powers times exponentials.
     """
+
+    rule = "algebra from earlier steps"
 
     def __init__(
         self,
@@ -113,6 +115,8 @@ class Algebra(ProofMethod):
 class Induction(Algebra):
     """Prove a relation at k = 0, and then at any later k from its case k − 1."""
 
+    rule = "induction"
+
     def check(self, relation: Relation, step: Step, run: Run) -> Evidence:
         if is_matrix(relation.left) or is_matrix(relation.right):
             raise UndecidedError("an induction needs a relation between entries")
@@ -148,7 +152,7 @@ def _hypothesis(relation: Relation) -> Rule:
 
 def proved(step: Step) -> Evidence:
     """The evidence of a symbolic proof."""
-    return Evidence("proved", "proved for every n" if step.is_discrete else "proved")
+    return Evidence(Strength.PROVED, is_for_every_n=step.is_discrete)
 
 
 def _inside(size: tuple[sp.Expr, sp.Expr]) -> list[Bound]:

@@ -19,6 +19,8 @@ class Inversion(Algebra):
     must be seen to converge, since the average could converge where it does not.
     """
 
+    rule = "algebra after the substitution x → c/x"
+
     def __init__(self, *given: Step | Use, about: str, antiderivative: tuple[str, str]) -> None:
         super().__init__(*given, antiderivative=antiderivative)
         self.about = about

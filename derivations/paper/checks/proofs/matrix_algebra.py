@@ -29,6 +29,8 @@ class MatrixAlgebra(ProofMethod):
     A matrix under ``inv`` must be known to have an inverse; `inverses.Inverses` says how.
     """
 
+    rule = "matrix algebra from earlier steps"
+
     def check(self, relation: Relation, step: Step, run: Run) -> Evidence:
         if relation.op != "==":
             raise UndecidedError("matrix algebra proves only equations")

@@ -9,7 +9,7 @@ import sympy as sp
 
 from .....support.errors import show
 from .....symbolic.arithmetic.formula_ring import FormulaRing
-from ....evidence import Evidence, Run, UndecidedError
+from ....evidence import Evidence, Run, Strength, UndecidedError
 from ...language.formula import Relation
 from ...language.matrices import Entry, ExplicitMatrix, Transposed, is_matrix, shape
 from ...step import Step
@@ -25,6 +25,8 @@ class WrittenOut(Algebra):
     A matrix of two rows is stable if its trace is negative and its determinant is positive.
     """
 
+    rule = "algebra with the entries written out"
+
     def check(self, relation: Relation, step: Step, run: Run) -> Evidence:
         whole = Context.of(step, self.given)
         whole.require_defined(relation)
@@ -39,7 +41,7 @@ class WrittenOut(Algebra):
         context = replace(whole, rules=tuple(x for x in whole.rules if not is_matrix(x.left)))
         for scalar in _entrywise(relation, tables):
             self._prove(scalar, context)
-        return Evidence("proved", "proved")
+        return Evidence(Strength.PROVED)
 
     def _settle(self, case: Case, op: str, context: Context) -> None:
         """Multiply out first, so that the squares of nested roots cancel."""

@@ -10,8 +10,10 @@ from typing import TYPE_CHECKING, ClassVar
 
 import sympy as sp
 
+from .....support.messages import Message, equals, joined
 from .....symbolic.covariance import COVARIANCES
-from ....evidence import Evidence, RefutedError, Run, UndecidedError
+from ....evidence import Evidence, RefutedError, Reproduction, Run, Strength, UndecidedError
+from ....wording import exponents
 from ...language.formula import Relation
 from ...language.notation import NAMES, Name, declare
 from ...step import Method, Step
@@ -56,13 +58,18 @@ class Simulated(Method):
 
     An equation passes if its sides agree within `SIGMAS` standard errors, each about ``rel_error``
     of the value. An inequality must hold by that margin, and is measured more finely until it does
-    or fails by it. ``verdict`` says in a word what it means that the relation holds.
+    or fails by it. ``verdict`` says what it means that the relation holds.
     """
 
+    rule = "simulation"
     statistical: ClassVar[bool] = True
 
     def __init__(
-        self, verdict: str = "confirmed", *, at: Mapping[str, str] = {}, rel_error: float = 0.005
+        self,
+        verdict: Reproduction = Reproduction.CONFIRMED,
+        *,
+        at: Mapping[str, str] = {},
+        rel_error: float = 0.005,
     ) -> None:
         super().__init__()
         self.verdict, self.at, self.rel_error = verdict, at, rel_error
@@ -73,14 +80,14 @@ class Simulated(Method):
             case = relation.map(lambda side, point=point: side.xreplace(point))  # type: ignore[misc]
             found.append((case, self._decide(case, named, run)))
         if len(found) == 1:
-            return Evidence("statistical", self._describe(*found[0], run))
+            return self._at_one_point(*found[0], run)
         if relation.op != "==":
             detail = f"{len(found)} points, the first {_compared(*found[0], run)}"
-            return Evidence("statistical", f"{self.verdict} by simulation: {detail}")
+            return _statistical(self.verdict, detail)
         gaps = [estimate(case.residual, error, run) for case, error in found]
         worst = max(abs(gap.mean) / gap.stderr for gap in gaps)
         detail = f"{len(found)} points, all within {math.ceil(10 * worst) / 10} standard errors"
-        return Evidence("statistical", f"{self.verdict} by simulation: {detail}")
+        return _statistical(self.verdict, detail)
 
     def _decide(self, relation: Relation, named: dict[str, str], run: Run) -> float:
         """Halve the standard error until the relation is decided, and return the error used."""
@@ -92,15 +99,19 @@ class Simulated(Method):
             is_clear = abs(gap.mean) > SIGMAS * gap.stderr
             if is_clear and (relation.op == "==" or gap.mean < 0):
                 p = named.pop("p", None)
-                place = ", ".join(f"{name} = {text}" for name, text in named.items())
+                place = joined(equals(name, text) for name, text in named.items())
                 difference = estimate(relation.left - relation.right, error, run)
                 raise RefutedError(str(difference), p, point=place or None)
             if is_clear or relation.op == "==":
                 return error
         raise UndecidedError(f"the two sides differ by only {gap}")
 
-    def _describe(self, relation: Relation, error: float, run: Run) -> str:
-        return f"{self.verdict} by simulation: {_compared(relation, error, run)}"
+    def _at_one_point(self, relation: Relation, error: float, run: Run) -> Evidence:
+        return _statistical(self.verdict, _compared(relation, error, run))
+
+
+def _statistical(verdict: Reproduction, numbers: str) -> Evidence:
+    return Evidence(Strength.STATISTICAL, reproduction=verdict, measured=numbers)
 
 
 def _compared(relation: Relation, error: float, run: Run) -> str:
@@ -111,24 +122,27 @@ def _compared(relation: Relation, error: float, run: Run) -> str:
 class Reported(Simulated):
     """A number of the paper, as |simulated − number| < tolerance, or > if it does not reproduce."""
 
-    def __init__(self, verdict: str = "reproduced", *, rel_error: float = 0.005) -> None:
+    def __init__(
+        self, verdict: Reproduction = Reproduction.REPRODUCED, *, rel_error: float = 0.005
+    ) -> None:
         super().__init__(verdict, rel_error=rel_error)
 
-    def _describe(self, relation: Relation, error: float, run: Run) -> str:
+    def _at_one_point(self, relation: Relation, error: float, run: Run) -> Evidence:
         if not isinstance(relation.left, sp.Abs):
             raise UndecidedError("a reported number is compared as abs(simulated - number)")
         constant, varying = relation.left.args[0].as_coeff_Add()
         number, ours = float(abs(constant)), estimate(-sp.sign(constant) * varying, error, run)
-        verdict = self.verdict if relation.op in ("<", "<=") else "not reproduced"
+        verdict = self.verdict if relation.op in ("<", "<=") else Reproduction.NOT_REPRODUCED
         change = 100 * (ours.mean / number - 1)
         gap = Estimate(abs(change), 100 * ours.stderr / number)
         side = "above" if change > 0 else "below"
-        return f"{verdict} by simulation: {ours}, {gap}% {side} the paper's {number:g}"
+        return _statistical(verdict, f"{ours}, {gap}% {side} the paper's {number:g}")
 
 
 class SampleCovariance(Method):
     """Compare every entry of the sample covariances ``hat_V_F``, ... with the exact ones."""
 
+    rule = "simulated sample covariances"
     statistical: ClassVar[bool] = True
 
     def __init__(self, *ps: int) -> None:
@@ -144,8 +158,9 @@ class SampleCovariance(Method):
                 gap = Estimate(gaps.mean(), gaps.std(ddof=1) / math.sqrt(len(gaps)))
                 if not abs(gap.mean) < SIGMAS * gap.stderr:
                     raise RefutedError(str(gap), str(p), f"[{k}, {l}]")
-        listed = ", ".join(map(str, self.ps))
-        return Evidence("statistical", f"confirmed by simulation: every entry, for p = {listed}")
+        return _statistical(
+            Reproduction.CONFIRMED, Message("every entry, for ", exponents(self.ps))
+        )
 
 
 def _sample(p: int) -> dict[sp.Basic, Floats]:

@@ -20,7 +20,7 @@ from sympy.core.function import AppliedUndef
 from .....support.number_format import ball_text, scientific, short
 from .....symbolic.arithmetic.balls import enclose, working_precision
 from .....symbolic.arithmetic.powers import HeldPower
-from ....evidence import Evidence, RefutedError, Run, UndecidedError
+from ....evidence import Condition, Evidence, RefutedError, Run, Strength, UndecidedError
 from ...language.formula import Relation
 from ...language.matrices import Transposed
 from ...language.notation import NAMES
@@ -44,9 +44,13 @@ class Point:
 class Agreement(Method):
     """Both sides are enclosed at every point, and agree to ``digits`` digits."""
 
+    rule = "numerical comparison of two routes"
+
     def __init__(self, points: Sequence[Point], digits: int) -> None:
         super().__init__()
         self.points, self.digits = points, digits
+        #: The two routes may share an approximation, which their agreement does not test.
+        self.conditions: tuple[Condition, ...] = ()
 
     def check(self, relation: Relation, step: Step, run: Run) -> Evidence:
         if not self.points or relation.op != "==":
@@ -55,8 +59,9 @@ class Agreement(Method):
             if not any(self._is_settled(relation, point, bits) for bits in _PRECISIONS):
                 raise UndecidedError(f"too few digits survive at flux {short(point.flux)}")
         count = len({point.flux for point in self.points})
-        fluxes = "1 flux" if count == 1 else f"{count} fluxes"
-        return Evidence("digits", f"two routes agree to {self.digits} digits at {fluxes}")
+        return Evidence(Strength.DIGITS, digits=self.digits, fluxes=count).provided(
+            *self.conditions
+        )
 
     def _is_settled(self, relation: Relation, point: Point, bits: int) -> bool:
         """Raise if the sides differ. Return False if the balls are too wide to tell."""

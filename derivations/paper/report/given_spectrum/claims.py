@@ -22,8 +22,10 @@ from .....symbolic.prefactors import filter_prefactor, qcrb_prefactor
 from .....symbolic.rational import RationalSpectrum, as_fraction, stable_factor
 from .....symbolic.spectra import OMEGA
 from .....symbolic.wiener import power_law_units
+from ....evidence import Condition, Proviso
 from ...claims.lag import EVEN_ERROR, FACTOR, FIXED_LAG
 from ...claims.power_law import FILTER_PREFACTOR, SMOOTHER_PREFACTOR
+from ...claims.squeezed import BROADBAND
 from ...claims.wiener import FILTER_ERROR, SMOOTHER_ERROR
 from ...entry import PaperClaim
 from ...language.formula import Formula, Relation, expression
@@ -115,10 +117,20 @@ class _Case:
 
 
 def derive(result: Survey) -> Derived:
+    """The claims about a survey. With broadband squeezing, each is within our approximation."""
+    if isinstance(result.spectrum, Spectrum) and result.rows[0].effective is None:
+        return Derived([_finite_bandwidth(_Case(result), result.spectrum)])
+    derived = _in_white_noise(result)
+    if result.light is not None:
+        for step in (step for claim in derived.claims for step in claim.steps):
+            assert isinstance(step.by, Agreement)
+            step.by.conditions = (Condition(Proviso.APPROXIMATION, (BROADBAND,)),)
+    return derived
+
+
+def _in_white_noise(result: Survey) -> Derived:
     """By the closed forms where the spectrum has them, and otherwise by another quadrature."""
     spectrum, case = result.spectrum, _Case(result)
-    if isinstance(spectrum, Spectrum) and result.rows[0].effective is None:
-        return Derived([_finite_bandwidth(case, spectrum)])
     floor = [] if result.ideal else [_floor(case)]
     if isinstance(spectrum, Spectrum):
         if law := power_law_units(spectrum, sp.S.One):
@@ -322,7 +334,7 @@ def _error_claim(
 ) -> PaperClaim:
     title = f"the {name}'s error, by the {how} against the quadrature"
     told = text, formula, points or case.errors(name), case.digits
-    return _claim(name + "-radicals" * (how == "radicals"), title, told)
+    return _claim(f"{name}-radicals" if how == "radicals" else name, title, told)
 
 
 def _lag_claim(case: _Case, text: str, formula: str) -> Iterator[PaperClaim]:

@@ -67,7 +67,8 @@ def test_every_typo_is_caught(claim, step, run):
     # The evaluation is a part of `verify`, and its failure must reach the verdict.
     for typo in [typo for typo in typos if fate(typo, run) == CAUGHT][:1]:
         with mistyped(typo, run) as trial:
-            assert not judge(claim, trial), str(typo)
+            failures = judge(claim, trial).failures
+            assert any(x.residual is not None for x in failures), (str(typo), failures)
 
 
 @pytest.mark.slow
@@ -100,12 +101,12 @@ def test_an_erratum_fails_if_the_printed_form_is_true(claim, run):
     mutant = copy.copy(claim)
     mutant.printed, mutant.mend = claim.steps[-1], {}
     [failure] = judge(mutant, run).failures
-    assert "not refuted" in failure.reason
+    assert failure.reason == "the printed form was not refuted: it holds"
 
 
 def test_a_failure_spreads_to_all_that_rests_on_it(run):
     claim = BY_ID["cotangent-products"]
     typo = next(x for x in typos_of(claim, claim.steps[-1]) if x.kind == "number")
     with mistyped(typo, run) as trial:
-        assert not judge(BY_ID["filter-error"], trial).passed
+        assert judge(BY_ID["filter-error"], trial).failures[0].residual is not None
         assert judge(BY_ID["filter-prefactor"], trial).passed

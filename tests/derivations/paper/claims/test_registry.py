@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from phasetrack.derivations import CLAIMS, verify
-from phasetrack.derivations.evidence import Run
+from phasetrack.derivations.evidence import Run, Strength
 from phasetrack.derivations.paper.checks import Exact
 from phasetrack.derivations.paper.checks.exact import instance
 from phasetrack.derivations.paper.checks.proofs.given import ProofMethod
@@ -92,7 +92,7 @@ def test_the_matrix_identities_at_any_even_p(p):
     for step in ({claim.id: claim for claim in CLAIMS}[name].steps[-1] for name in MATRIX_CLAIMS):
         assert isinstance(step.also, Exact)
         for relation in step.formula.ends:
-            assert step.also.check(relation, step, run).kind == "exact"
+            assert step.also.check(relation, step, run).strength is Strength.SOME_P
 
 
 def test_a_wrong_entry_in_the_library_is_caught_and_located(monkeypatch):

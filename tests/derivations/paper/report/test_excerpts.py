@@ -11,7 +11,7 @@ import pytest
 import sympy as sp
 
 from phasetrack.derivations import CLAIMS, Claim, write_report
-from phasetrack.derivations.evidence import Evidence, Run
+from phasetrack.derivations.evidence import Evidence, Run, Strength
 from phasetrack.derivations.paper.claims import filtering, wiener
 from phasetrack.derivations.paper.figures.export import column_pdf
 from phasetrack.derivations.paper.language.formula import Formula
@@ -37,7 +37,7 @@ def sources():
     """The files of each claim's report. The checks, which other tests run, are taken as passed."""
     run, found = Run((4,)), {}
     for step in contents.OWNERS:
-        run.once(step, lambda: Outcome((Evidence("proved", "proved"),), ()))
+        run.once(step, lambda: Outcome((Evidence(Strength.PROVED),), ()))
     sections = {"spectrum": Section()}
     for claim in CLAIMS:
         verification = run_claims([claim], run, lambda *_: None)
@@ -164,7 +164,7 @@ def test_a_false_step_fails_the_report(tmp_path, monkeypatch, claim, step, wrong
     monkeypatch.setenv("PATH", "")
     monkeypatch.setattr(step, "formula", Formula(wrong))
     report = write_report(tmp_path, claims=claim, p=4)
-    assert not report.verification.passed
+    assert any(x.residual is not None for v in report.verification for x in v.failures)
     for path in (report.tex, report.derivation):
         assert r"\ptfailed: these claims are not established" in path.read_text()
 

@@ -12,6 +12,7 @@ from phasetrack.derivations.evidence import Run
 from phasetrack.derivations.paper.report.given_spectrum import section
 from phasetrack.derivations.paper.report.given_spectrum.claims import derive
 from phasetrack.derivations.running.judging import judge
+from phasetrack.derivations.wording import mark
 from phasetrack.numeric import read_spectrum
 from phasetrack.symbolic import InputError, PowerLaw, SqueezedLight
 from phasetrack.symbolic.spectrum_parser import parse_spectrum
@@ -34,7 +35,9 @@ CASES = {
 
 
 def failed(claims):
-    verdicts = (judge(claim, Run((2,))) for claim in claims)
+    """The claims that fail. Each of them must be refuted, and not just left undecided."""
+    verdicts = [judge(claim, Run((2,))) for claim in claims]
+    assert [str(v) for v in verdicts if not v and v.failures[0].residual is None] == []
     return [v.claim.id.removeprefix("given-spectrum-") for v in verdicts if not v.passed]
 
 
@@ -71,6 +74,8 @@ def test_squeezed_light_is_confirmed_too(light, names):
         section.read_request(PowerLaw(4, 1), 1e3, 0.9, False, None, light), 6, None
     )
     assert failed(study.claims) == []
+    marks = {mark(judge(claim, Run((2,)))._found).word for claim in study.claims}
+    assert marks == {"numerical" if names == ["bound"] else "in approx."}
     [row] = study.result.rows
     errors = {x: getattr(row.bounds, x) * sp.Float(1.001) for x in ("qcrb", *ERRORS)}
     wrong = dataclasses.replace(row, bounds=dataclasses.replace(row.bounds, **errors))

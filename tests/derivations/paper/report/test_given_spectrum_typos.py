@@ -38,6 +38,7 @@ def test_no_typo_survives(spectrum, efficiency, heterodyne, light):
     for step in steps:
         assert not outcome(step, Run((2,))).failures
         for typo in variants(step.formula):
-            if not outcome(Step("", typo, step.by), Run((2,))).failures:
-                survivors.append(str(typo))
+            failures = outcome(Step("", typo, step.by), Run((2,))).failures
+            if not any(x.residual is not None for x in failures):
+                survivors.append((str(typo), [x.reason for x in failures]))
     assert survivors == []

@@ -8,19 +8,19 @@ from functools import partial
 
 import sympy as sp
 
-from ..evidence import UndecidedError
-from .algebra.exact_values import with_exact_values
-from .effort import attempt
-from .problem import Budget, Finding, Problem
-from .trial import Trial
+from ...evidence import Evidence, Strength, UndecidedError
+from ..algebra.exact_values import with_exact_values
+from ..effort import attempt
+from ..problem import Budget, Problem
+from ..trial import Trial
 
 #: At how many points the integrals and limits are also computed, as a check on the formulas.
 _POINTS = 2
 
 
 def decide_by_formula(
-    problem: Problem, budget: Budget, decide: Callable[[Problem, Budget], Finding]
-) -> Finding | None:
+    problem: Problem, budget: Budget, decide: Callable[[Problem, Budget], Evidence]
+) -> Evidence | None:
     """What ``decide`` finds once the values are put in, or None if that settles nothing."""
     if not (budget.may_search and problem.whole.has(sp.Integral, sp.Limit)):
         return None
@@ -36,10 +36,10 @@ def decide_by_formula(
     if not (trial.agreed or trial.skipped or trial.doubt):
         return None
     try:
-        finding = decide(closed, budget)
+        found = decide(closed, budget)
     except UndecidedError:
         return None
     if not (trial.agreed or trial.skipped):  # the formula may refute by itself, but not pass
         return None
-    is_general = finding.kind == "exact" and problem.sides.free_symbols
-    return replace(finding, kind="proved") if is_general else finding
+    is_general = found.strength is Strength.EXACT and problem.sides.free_symbols
+    return replace(found, strength=Strength.PROVED) if is_general else found
