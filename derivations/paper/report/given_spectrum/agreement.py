@@ -71,6 +71,8 @@ class Agreement(Method):
             left, right = (
                 _entries(_ball(x, exact, balls)) for x in (relation.left, relation.right)
             )
+            if len(left) != len(right):
+                raise UndecidedError("the two sides differ in shape")
             unit = arb(10) ** -self.digits
             for a, b in zip(left, right, strict=True):
                 # With squeezing, the effective flux is itself good to only two more digits.
@@ -88,7 +90,8 @@ def within_rounding(value: sp.Expr | float, digits: int) -> acb:
     """
     number = sp.Rational(value)
     decade = int(scientific(number, digits).partition("e")[2] or 0)
-    return enclose(number) + arb(0, (arb(10) ** (decade - digits + 1) * 0.6).upper()) * bool(number)
+    radius = (arb(10) ** (decade - digits + 1) * 0.6).upper() if number else 0
+    return enclose(number) + arb(0, radius)
 
 
 def _entries(value: Any) -> list[acb]:

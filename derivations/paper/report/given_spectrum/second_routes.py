@@ -18,6 +18,7 @@ from .....symbolic import LinearModel, Spectrum
 from .....symbolic.arithmetic.balls import certify, enclose
 from .....symbolic.arithmetic.roots import ball_roots
 from .....symbolic.rational import RationalSpectrum
+from ....evidence import UndecidedError
 from .agreement import Balls, within_rounding
 
 MAX_STATES_SHOWN = 10
@@ -125,7 +126,10 @@ def state_space_of(
 
 def _numbered(values: list[acb], index: acb) -> acb:
     """The value with this number, counted from 1."""
-    return dict(enumerate(values, 1))[int(index.unique_fmpz())]
+    number = index.unique_fmpz()
+    if number is None or not 1 <= number <= len(values):
+        raise UndecidedError(f"the poles are numbered from 1 to {len(values)}")
+    return values[int(number) - 1]
 
 
 def _stable(polynomial: sp.Poly) -> list[acb]:

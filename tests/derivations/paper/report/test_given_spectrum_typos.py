@@ -1,5 +1,7 @@
 """A typo in any equation of the section on a given spectrum fails its check."""
 
+import re
+
 import pytest
 import sympy as sp
 from typo_kinds import typos
@@ -17,6 +19,10 @@ CASES = [
     (PowerLaw(sp.sqrt(7), 3), "0.7", False, None),
     (parse_spectrum("(3*w^2+7)/((w^2-5)^2+2*w^2)"), "0.7", True, None),
 ]
+#: Some typos leave a formula with no value, so that it cannot be refuted.
+NO_VALUE = re.compile(
+    "the poles are numbered from 1|has a closed form for an even p|differ in shape|too few digits"
+)
 
 
 def variants(formula):
@@ -39,6 +45,6 @@ def test_no_typo_survives(spectrum, efficiency, heterodyne, light):
         assert not outcome(step, Run((2,))).failures
         for typo in variants(step.formula):
             failures = outcome(Step("", typo, step.by), Run((2,))).failures
-            if not any(x.residual is not None for x in failures):
+            if not any(x.residual is not None or NO_VALUE.search(x.reason) for x in failures):
                 survivors.append((str(typo), [x.reason for x in failures]))
     assert survivors == []
