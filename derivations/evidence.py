@@ -5,6 +5,7 @@ Evidence is data. `wording` turns it into words, and no code reads those words b
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -39,6 +40,8 @@ class RefutedError(Exception):
     caveat: str = ""
     #: For the left side and for the right, whether it has no value because something diverges.
     diverges: tuple[bool, bool] = (False, False)
+    #: About log₂|residual|, for the cross-check. It is infinite if the residual is no number.
+    magnitude: float = math.inf
 
     @property
     def place(self) -> Message:

@@ -7,7 +7,6 @@ care, at two higher precisions, and counts only if both show the same thing.
 from __future__ import annotations
 
 import math
-import re
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -65,11 +64,11 @@ def on_pass(assertion: Assertion, is_thorough: bool = True) -> Opinion:
         return _Inspection(assertion).survey(is_thorough)
 
 
-def on_counterexample(assertion: Assertion, point: Mapping[Any, Any], residual: str) -> Opinion:
-    """See whether a relation fails at a point, where it is said to do so by ``residual``."""
+def on_counterexample(assertion: Assertion, point: Mapping[Any, Any], magnitude: float) -> Opinion:
+    """See whether a relation fails at a point, where its residual is said to be 2**magnitude."""
     with _TURN, mp.workprec(96):
         inspection = _Inspection(assertion)
-        if (opinion := inspection.review(dict(point), residual)) is not None:
+        if (opinion := inspection.review(dict(point), magnitude)) is not None:
             return opinion
         found = inspection.survey(True)  # a counterexample of its own confirms the verdict too
         return Opinion(bool(found.objection), unknown=found.unknown)
@@ -200,7 +199,7 @@ class _Inspection:
         varied = {x for order in self.assertion.orders for x in order.variables}
         return {x: value for x, value in point.items() if x not in varied}
 
-    def review(self, point: Point, residual: str) -> Opinion | None:
+    def review(self, point: Point, claimed: float) -> Opinion | None:
         """The opinion on a counterexample, or None if nothing can be told at that point."""
         if self.assertion.antiderivative_in:
             return None  # one point says nothing of an antiderivative, whose constant is free
@@ -210,11 +209,9 @@ class _Inspection:
         quick = self._look(place, 0, self.spent + 60_000)
         if quick is not None and quick.fault:
             return Opinion(True)
-        number = re.match(r"-?\d+(\.\d*)?(e[-+]?\d{1,9})?(?![\d.e])", residual)
-        if number is None and not (self.is_costly or self.assertion.orders):
+        # An infinite residual says that something diverges, which any agreement disputes.
+        if claimed == math.inf and not (self.is_costly or self.assertion.orders):
             return None
-        # A residual that is no number says that something diverges, which any agreement disputes.
-        claimed = mp.mag(mp.mpf(number[0])) if number else math.inf
         if (
             quick is not None
             and self.is_costly

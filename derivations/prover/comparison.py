@@ -6,6 +6,7 @@ estimated can support a statement, but never refute it.
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
@@ -107,7 +108,7 @@ class Comparison:
             left, right = (_value_text(side, scope) for side in sides)
             self.diverges = left is None, right is None
             self.sides = None if sides.has(Bounded) else (left or "undefined", right or "undefined")
-            raise self._refuted(str(error)) from None
+            raise self._refuted(str(error), math.inf) from None
         except TooHardError:
             raise
         except UndecidedError as error:
@@ -146,7 +147,7 @@ class Comparison:
         if not self._is_tie(scope, acb(gap)):
             return False
         if problem.is_strict:
-            raise self._refuted("0")
+            raise self._refuted("0", -math.inf)
         return True
 
     def _is_tie(self, scope: Scope, gap: acb) -> bool:
@@ -183,9 +184,9 @@ class Comparison:
                 f"the residual seems to be {ball_text(gap)}, but that rests on an estimate for "
                 + " and ".join(sorted(self.estimated))
             )
-        raise self._refuted(ball_text(gap))
+        raise self._refuted(ball_text(gap), magnitude_of(gap))
 
-    def _refuted(self, residual: str) -> RefutedError | UndecidedError:
+    def _refuted(self, residual: str, magnitude: float) -> RefutedError | UndecidedError:
         for node in self.problem.sides.atoms(sp.Sum, sp.Product):
             if any((b - a + 1).xreplace(self.point).is_negative for _, a, b in node.limits):
                 return self._undecided(
@@ -195,13 +196,24 @@ class Comparison:
         origins = dict(self.problem.origins)
         values = {origins.get(x, x): value for x, value in self.point.items()}
         return RefutedError(
-            residual, p, point=others, sides=self.sides, values=values, diverges=self.diverges
+            residual,
+            p,
+            point=others,
+            sides=self.sides,
+            values=values,
+            diverges=self.diverges,
+            magnitude=magnitude,
         )
 
     def _undecided(self, reason: str) -> UndecidedError:
         p, others = describe(self.point)
         place = joined([p and equals("p", p), others])
         return UndecidedError(Message("at ", place, ", ", reason) if place else reason)
+
+
+def magnitude_of(number: acb) -> float:
+    """The least power of two above a number that is not zero, as its exponent."""
+    return float((number.abs_upper().log() / arb.const_log2()).mid().floor()) + 1
 
 
 def sides_text(left: acb, right: acb) -> tuple[str, str] | None:

@@ -24,6 +24,7 @@ from ..statements.statement import Link
 from .grounds import assumptions, definitions, earlier_check
 from .lemmas import OPERATIONS, Lemma, divisors, rewritten
 from .links import Judge
+from .pool import FaultError
 from .questions import Asker
 from .screening import is_proved, require_sound_definitions
 from .verdict import Verdict
@@ -85,6 +86,7 @@ class CheckJudge(Judge):
         ask = self._for(named, asker).ask
         failure: Exception | None = None
         doubt: Exception | None = None
+        fault: Exception | None = None
         for hypotheses, posed, known, used in self._attempts(link, near, every, asker):
             try:
                 found = ask(link, hypotheses, posed, known)
@@ -101,6 +103,8 @@ class CheckJudge(Judge):
                     f"given {names}, for which there is no proof, it would be ", str(error)
                 )
                 doubt = UndecidedError(reason)
+            except FaultError as error:
+                fault = failure = error
             except UndecidedError as error:
                 is_plain = set(hypotheses) == set(every) and not used
                 failure = error if is_plain or failure is None else failure
@@ -112,7 +116,7 @@ class CheckJudge(Judge):
                 self._held.append((Lemma(self.claim, link, hypotheses), used))
                 return found
         assert failure is not None  # the attempt without earlier checks has failed
-        raise doubt or failure
+        raise fault or doubt or failure
 
     @property
     def sources(self) -> list[Check]:

@@ -51,7 +51,7 @@ def answer(question: Question, budget: Budget) -> Evidence:
     try:
         found = with_enough_work(partial(decide, question.posed), budget)
     except RefutedError as error:
-        opinion = on_counterexample(as_written(question), error.values or {}, error.residual)
+        opinion = on_counterexample(as_written(question), error.values or {}, error.magnitude)
         if opinion.objection:
             raise _vetoed("offered a counterexample", opinion) from None
         raise replace(error, caveat="".join(map(caveat, _caveats(opinion)))) from None

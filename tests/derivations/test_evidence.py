@@ -24,6 +24,7 @@ from phasetrack.derivations.evidence import (
 from phasetrack.derivations.prover.scalars.rules import RULES
 from phasetrack.derivations.running import questions
 from phasetrack.derivations.running.grounds import earlier_check
+from phasetrack.derivations.running.pool import FaultError
 from phasetrack.derivations.running.two_routes import Question, answer
 from phasetrack.support.messages import Message, equals
 from phasetrack.symbolic import filter_prefactor
@@ -142,6 +143,20 @@ def test_a_weakness_passes_down_a_chain_of_checks(knowing):
     assert wording.verdict(third) == (
         "follows from second, but first holds only by SymPy's integrate, confirmed to 15 digits"
     )
+
+
+def test_a_fault_in_one_attempt_is_not_hidden_by_the_next(monkeypatch):
+    def faulty(question, budget):
+        if question.posed.hypotheses:
+            raise UndecidedError("too hard")
+        raise FaultError("a fault")
+
+    d = Derivation("mine")
+    d.assume(a > b)
+    d.check("any", (x, t))
+    monkeypatch.setattr(questions, "answer", faulty)
+    [verdict] = verify(d)
+    assert verdict.failures[0].reason == "undecided: a fault"
 
 
 def test_several_links_have_the_weakest_strength_and_every_condition():

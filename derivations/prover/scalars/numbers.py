@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
+import mpmath
 import sympy as sp
 
 from ....support.errors import ComputationError, InputError, ZeroDivisorError, show
@@ -69,10 +70,10 @@ def _exactly(problem: Problem) -> Evidence | None:
             raise UndecidedError("complex numbers have no order")
         if decide_zero(gap):
             if problem.is_strict:
-                raise _refuted_number(problem, "0")
+                raise _refuted_number(problem, sp.S.Zero)
         elif problem.op == "==" or to_digits(gap, 2) < 0:
             size = to_digits(difference, 6) if gap.is_real else difference.evalf(6, maxn=10**4)
-            raise _refuted_number(problem, str(size))
+            raise _refuted_number(problem, size)
     except ZeroDivisorError:
         raise UndecidedError(f"a divisor is zero in {show(gap)}") from None
     except (InputError, ComputationError):
@@ -80,8 +81,9 @@ def _exactly(problem: Problem) -> Evidence | None:
     return Evidence(Strength.EXACT)
 
 
-def _refuted_number(problem: Problem, residual: str) -> RefutedError:
+def _refuted_number(problem: Problem, residual: sp.Expr) -> RefutedError:
     with working_precision(1024):
         scope = scope_at({}, 64, math.inf, EFFORT, False)
         sides = sides_text(scope.value(problem.left), scope.value(problem.right))
-    return RefutedError(residual, sides=sides, values={})
+    magnitude = float(mpmath.mag(mpmath.mpf(abs(residual).evalf(6))))
+    return RefutedError(str(residual), sides=sides, values={}, magnitude=magnitude)

@@ -7,6 +7,7 @@ The rules share one `Trial`, so each starts from the points that earlier ones ha
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -95,7 +96,11 @@ def _infinite_limit(inquiry: Inquiry) -> Evidence | None:
         is_finite = error.sides is not None and not error.diverges[0]
         sides = "finite" if is_finite else "undefined", str(problem.right)
         raise replace(
-            error, residual=residual, sides=sides, diverges=(not is_finite, False)
+            error,
+            residual=residual,
+            sides=sides,
+            diverges=(not is_finite, False),
+            magnitude=math.inf,
         ) from None
 
 

@@ -34,8 +34,7 @@ from sympy import (
 from phasetrack.derivations import Claim, crosscheck, verify
 from phasetrack.derivations.crosscheck import veto
 from phasetrack.derivations.crosscheck.comparison import Assertion
-from phasetrack.derivations.evidence import RefutedError
-from phasetrack.derivations.prover.problem import Finding
+from phasetrack.derivations.evidence import Evidence, RefutedError, Strength
 from phasetrack.derivations.running import two_routes
 from phasetrack.derivations.statements.statement import read_statement
 
@@ -94,7 +93,7 @@ def told(monkeypatch):
 
 
 def test_a_false_pass_becomes_undecided_and_the_point_is_given(told):
-    found = told(Finding("proved"), (Abs(z) ** 2, z**2), where=z * conjugate(z) <= 1)
+    found = told(Evidence(Strength.PROVED), (Abs(z) ** 2, z**2), where=z * conjugate(z) <= 1)
     assert found.failures[0].residual is None
     assert found.failures[0].reason == (
         "undecided: the prover would pass it, but the independent cross-check disagrees: at "
@@ -103,8 +102,8 @@ def test_a_false_pass_becomes_undecided_and_the_point_is_given(told):
 
 
 def test_a_right_verdict_keeps_its_words(told):
-    assert told(Finding("proved"), (sin(2 * x), 2 * sin(x) * cos(x))).evidence == "proved"
-    found = told(RefutedError("4", point="x = -2", values={x: sp.S(-2)}), (Abs(x), x))
+    assert told(Evidence(Strength.PROVED), (sin(2 * x), 2 * sin(x) * cos(x))).evidence == "proved"
+    found = told(RefutedError("4", point="x = -2", magnitude=3, values={x: sp.S(-2)}), (Abs(x), x))
     assert found.failures[0].reason == "false at x = -2: residual 4"
 
 
@@ -112,10 +111,15 @@ def test_a_verdict_says_so_if_nothing_could_be_evaluated(told):
     class Mine(sp.Function):
         pass
 
-    found = told(Finding("proved"), (Mine(x) + 1, 1 + Mine(x)))
+    found = told(Evidence(Strength.PROVED), (Mine(x) + 1, 1 + Mine(x)))
     assert found.evidence == "proved, not cross-checked (the cross-check cannot evaluate Mine)"
     found = told(RefutedError("infinite"), (Integral(1 / t, RAY), 1))
     assert found.failures[0].reason == "false: residual infinite; not cross-checked"
+
+
+def magnitude(residual):
+    """What the prover tells the cross-check of a residual, which may be words and no number."""
+    return math.inf if residual[0].isalpha() else float(mpmath.mag(mpmath.mpf(residual)))
 
 
 def test_a_function_with_an_argument_that_no_rule_takes_is_named():
@@ -139,7 +143,8 @@ def test_a_function_with_an_argument_that_no_rule_takes_is_named():
 def test_a_counterexample_that_is_none_is_withdrawn(
     told, statement, options, residual, values, reason
 ):
-    error = RefutedError(residual, values={x: sp.S(value) for x, value in values.items()})
+    point = {x: sp.S(value) for x, value in values.items()}
+    error = RefutedError(residual, values=point, magnitude=magnitude(residual))
     with pytest.raises(AssertionError, match=f"undecided: .*{reason}") as caught:
         raise AssertionError(told(error, statement, **options))
     assert ": false" not in str(caught.value)
@@ -163,7 +168,7 @@ def test_a_counterexample_that_is_none_is_withdrawn(
     ],
 )
 def test_a_right_counterexample_stands_however_hard_it_is_to_see(statement, residual, values):
-    assert not veto.on_counterexample(assertion(statement), values, residual).objection
+    assert not veto.on_counterexample(assertion(statement), values, magnitude(residual)).objection
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """What a counterexample carries, points on nonlinear hypotheses, and limits on work."""
 
+import math
 import re
 import sys
 import time
@@ -10,7 +11,7 @@ import pytest
 import sympy as sp
 from sympy import Eq, sqrt
 
-from phasetrack.derivations.evidence import RefutedError, UndecidedError
+from phasetrack.derivations.evidence import RefutedError, Strength, UndecidedError
 from phasetrack.derivations.prover.algebra import solver
 from phasetrack.derivations.prover.decision import contradicts, decide
 from phasetrack.derivations.prover.effort import attempt, with_enough_work
@@ -73,7 +74,7 @@ def test_no_verdict_prints_hundreds_of_digits():
     ],
 )
 def test_a_root_of_the_riccati_equations(left, op, right, wrong):
-    assert decide(Problem(left, op, sp.S(right), RICCATI), budget()).kind == "proved"
+    assert decide(Problem(left, op, sp.S(right), RICCATI), budget()).strength is Strength.PROVED
     values = refuted(left, op, wrong, *RICCATI).values
     assert all(equation.xreplace(values) is sp.true for equation in RICCATI)
 
@@ -171,3 +172,17 @@ def test_z3_does_the_same_work_whatever_it_was_asked_before():
     assert first[0]
     assert work(means) == first
     assert not work(means, 100)[0]
+
+
+@pytest.mark.parametrize(
+    ("left", "op", "right", "magnitude"),
+    [
+        (sqrt(2), "==", 1, -1),
+        (1 + sp.I / 10**400, "==", 1, -1328),
+        (sp.exp(sp.Rational(1, 10**400)) + sp.Symbol("u"), "==", 1 + sp.Symbol("u"), -1328),
+        (sp.S.One, ">", 1, -math.inf),
+        (sp.Sum(1 / sp.Symbol("j"), (sp.Symbol("j"), 1, sp.oo)), "==", 1, math.inf),
+    ],
+)
+def test_a_counterexample_gives_the_size_of_its_residual_as_a_number(left, op, right, magnitude):
+    assert refuted(left, op, sp.S(right)).magnitude == magnitude

@@ -64,7 +64,9 @@ def matrix(*rows):
 
 def outcome(problem):
     try:
-        return decide(problem, Budget(time.monotonic() + 600, may_search=True)).kind
+        return decide(
+            problem, Budget(time.monotonic() + 600, may_search=True)
+        ).strength.name.lower()
     except RefutedError:
         return "false"
     except UndecidedError as error:

@@ -271,7 +271,7 @@ def test_each_check_has_one_verdict_in_every_format(d):
     assert [case.get("name") for case in root.iter("testcase")] == ids
     assert set(root.attrib) <= {"name", "time", "tests", "failures", "errors"}
     assert checks[0].check().passed
-    with pytest.raises(AssertionError, match="eq:bad FAILED.*: false at"):
+    with pytest.raises(AssertionError, match=r"eq:bad FAILED.*: false at"):
         d.check()
 
 

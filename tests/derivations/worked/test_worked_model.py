@@ -70,7 +70,7 @@ def test_a_wrong_fifth_digit_in_any_result_fails(name, place, check, monkeypatch
         write(self, solution)
 
     monkeypatch.setattr(_WorkedModel, "write", spoiled)
-    with pytest.raises(AssertionError, match=": false.*residual"):
+    with pytest.raises(AssertionError, match=r": false.*residual"):
         next(x for x in Derivation.of(MODELS[name]) if x.id == check).check()
 
 

@@ -117,6 +117,8 @@ def _ball(node: sp.Expr, exact: Mapping[Any, sp.Expr], balls: Mapping[Any, Any])
     if node.is_Add or node.is_Mul:
         return reduce(operator.add if node.is_Add else operator.mul, parts)
     if node.is_Pow and isinstance(parts[0], acb_mat):
+        if parts[0].nrows() != parts[0].ncols():
+            raise UndecidedError("a matrix that is not square has no powers")
         base = parts[0].inv(nonstop=True) if node.exp < 0 else parts[0]
         return math.prod([base] * abs(int(node.exp)))
     if node.is_Pow:

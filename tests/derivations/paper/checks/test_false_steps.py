@@ -4,7 +4,7 @@ import pytest
 from false_step_kinds import KINDS
 from false_steps import Tally, try_kind
 
-from phasetrack.derivations.evidence import RefutedError, Run, UndecidedError
+from phasetrack.derivations.evidence import RefutedError, Run, Strength, UndecidedError
 from phasetrack.derivations.paper.checks import (
     Algebra,
     Definition,
@@ -17,6 +17,7 @@ from phasetrack.derivations.paper.checks.proofs.written_out import WrittenOut
 from phasetrack.derivations.paper.claims import eigenvectors, filtering, model, power_law
 from phasetrack.derivations.paper.language.notation import NAMES
 from phasetrack.derivations.paper.step import Step
+from phasetrack.derivations.wording import verdict
 
 ALL = "0 <= (k, l) <= n"
 MU, MATRICES = power_law.MU, model.MATRICES
@@ -153,12 +154,12 @@ def test_a_false_step_is_refused_for_its_own_fault(formula, method, where, reaso
     ],
 )
 def test_its_true_neighbour_is_proved(formula, method, where):
-    assert [evidence.kind for evidence in check(formula, method, where)] == ["proved"]
+    assert [x.strength for x in check(formula, method, where)] == [Strength.PROVED]
 
 
 def test_an_exact_check_says_when_it_tried_only_some_indices():
     [evidence] = check("(k + 1)**2 == k**2 + 2*k + 1", Exact(), "")
-    assert evidence.detail == "exact for p = 4, 6, with indices from −p to p"
+    assert verdict(evidence) == "exact for p = 4, 6, with indices from −p to p"
 
 
 def test_a_table_is_used_only_within_its_range_even_through_another():

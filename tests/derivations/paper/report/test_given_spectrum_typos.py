@@ -21,7 +21,8 @@ CASES = [
 ]
 #: Some typos leave a formula with no value, so that it cannot be refuted.
 NO_VALUE = re.compile(
-    "the poles are numbered from 1|has a closed form for an even p|differ in shape|too few digits"
+    "the poles are numbered from 1|has a closed form for an even p|too few digits"
+    "|differ in shape|is not square"
 )
 
 
