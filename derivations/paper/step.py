@@ -17,6 +17,8 @@ import sympy as sp
 
 from ...support.caching import cached_property
 from ..evidence import Evidence, Run, UndecidedError
+from ..prover.signs.calculus import certain
+from ..prover.signs.rebuilding import put_in
 from .language.formula import Formula, Relation, expression
 from .language.matrices import Entry, is_matrix
 from .language.notation import NAMES, n
@@ -165,8 +167,9 @@ class Use:
         conditions = [r.map(self._substitute) for r in self.step.domain]
         for symbol in (NAMES[name].value for name in self.values or ()):
             value = self._substitute(symbol)
-            if (symbol.is_integer and not value.is_integer) or (
-                symbol.is_real and not value.is_real
+            known = certain(value)
+            if (symbol.is_integer and not known.is_integer) or (
+                symbol.is_real and not known.is_real
             ):
                 raise UndecidedError(f"{symbol} cannot take the value {value}")
             if symbol.is_nonnegative:
@@ -175,4 +178,4 @@ class Use:
 
     def _substitute(self, expr: sp.Expr) -> sp.Expr:
         values = (self.values or {}).items()
-        return expr.xreplace({NAMES[name].value: expression(text) for name, text in values})
+        return put_in(expr, {NAMES[name].value: expression(text) for name, text in values})

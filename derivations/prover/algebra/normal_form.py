@@ -17,6 +17,8 @@ from typing import Any
 import sympy as sp
 from sympy.core.cache import cacheit
 
+from ..signs.calculus import certain
+
 _HALF_TURN = sp.I * sp.pi
 _MAX_POWER = 200
 
@@ -110,7 +112,7 @@ class _Generators:
         if node.is_Pow:
             if node.exp.is_Integer:
                 return self.convert(node.base) ** node.exp
-            logarithm = _logarithm(node.base, any_branch=bool(node.exp.is_integer))
+            logarithm = _logarithm(node.base, any_branch=certain(node.exp).is_integer)
             if logarithm is not None:
                 return self._exp(node.exp * logarithm)
         if isinstance(node, sp.sin | sp.cos | sp.tan | sp.cot | sp.sec | sp.csc):
@@ -141,7 +143,7 @@ class _Generators:
             g = self._symbol(monomial)
             if base is not None:
                 self.bases[g] = base
-            elif (monomial / _HALF_TURN).is_integer:
+            elif certain(monomial / _HALF_TURN).is_integer:
                 self.periodic.add(g)
                 coefficient %= 2
             result *= g**coefficient
@@ -181,14 +183,15 @@ def _logarithm(base: sp.Expr, any_branch: bool) -> sp.Expr | None:
         return _HALF_TURN if base == -1 else _HALF_TURN / 2
     if base.is_Rational and base < 0 and any_branch:
         return _HALF_TURN + _logarithm(-base, any_branch)
-    if isinstance(base, sp.exp) and (any_branch or base.args[0].is_real):
+    if isinstance(base, sp.exp) and (any_branch or certain(base.args[0]).is_real):
         return base.args[0]
-    if base.is_Mul and (any_branch or all(factor.is_positive for factor in base.args)):
+    if base.is_Mul and (any_branch or all(certain(factor).is_positive for factor in base.args)):
         parts = [_logarithm(factor, any_branch) for factor in base.args]
         return None if any(part is None for part in parts) else sp.Add(*parts)
     if base.is_Pow and (
-        (base.base.is_positive and base.exp.is_real) or (any_branch and base.exp.is_integer)
+        (certain(base.base).is_positive and certain(base.exp).is_real)
+        or (any_branch and certain(base.exp).is_integer)
     ):
         inner = _logarithm(base.base, any_branch)
         return None if inner is None else base.exp * inner
-    return sp.log(sp.expand(base)) if base.is_positive else None
+    return sp.log(sp.expand(base)) if certain(base).is_positive else None

@@ -8,6 +8,8 @@ from collections.abc import Mapping
 import sympy as sp
 
 from ....evidence import UndecidedError
+from ....prover.signs.calculus import certain
+from ....prover.signs.rebuilding import put_in, rebuilt
 from .limits import limit
 from .region import Region
 from .signs import divisors, is_nonzero
@@ -22,7 +24,7 @@ def evaluate(expr: sp.Expr, region: Region, *, integrate: bool) -> sp.Expr:
         )
     if not expr.has(sp.Integral, sp.Derivative, sp.Limit, sp.re, sp.im):
         return expr
-    expr = expr.func(*(evaluate(x, region, integrate=integrate) for x in expr.args))
+    expr = rebuilt(expr.func, *(evaluate(x, region, integrate=integrate) for x in expr.args))
     if isinstance(expr, sp.re | sp.im):
         z = expr.args[0]
         return (z + z.conjugate()) / 2 if expr.func is sp.re else (z - z.conjugate()) / (2 * sp.I)
@@ -70,11 +72,12 @@ def separate(
             # diverges. So the odd parts of all the integrands must cancel each other too.
             odd += factor * (body - mirrored).xreplace({old: positive})
             body += mirrored
-        x = positive if low.is_nonnegative and high.is_extended_nonnegative else real
+        is_right = certain(low).is_nonnegative and (high is sp.oo or certain(high).is_nonnegative)
+        x = positive if is_right else real
         stretch = scale.get(old.name, sp.S.One) if (low, high) == (0, sp.oo) else sp.S.One
-        if not stretch.is_positive:
+        if not certain(stretch).is_positive:
             raise UndecidedError(f"the change of scale by {stretch} may not be positive")
-        integrands[x, low, high] += factor * stretch * body.xreplace({old: stretch * x})
+        integrands[x, low, high] += factor * stretch * put_in(body, {old: stretch * x})
     rest = linear.xreplace(dict.fromkeys(places.values(), sp.S.Zero))
     if antiderivative is not None:
         for x, low, high in integrands:
@@ -123,10 +126,10 @@ def _is_smooth(expr: sp.Expr, x: sp.Symbol) -> bool:
     if expr == x or not expr.has(x):
         return True
     if isinstance(expr, sp.log) or (expr.is_Pow and not (expr.exp.is_Integer and expr.exp > 0)):
-        is_safe = expr.args[0].is_positive
+        is_safe = certain(expr.args[0]).is_positive
     else:
         is_safe = isinstance(expr, sp.Add | sp.Mul | sp.Pow | sp.exp | sp.sin | sp.cos) or (
-            isinstance(expr, sp.atan) and expr.args[0].is_real
+            isinstance(expr, sp.atan) and certain(expr.args[0]).is_real
         )
     return bool(is_safe) and all(_is_smooth(part, x) for part in expr.args)
 
@@ -139,7 +142,7 @@ def _end(expr: sp.Expr, x: sp.Symbol, end: sp.Expr, region: Region) -> sp.Expr:
         anywhere = sp.Dummy("x", real=True)
         if not _is_smooth(expr.xreplace({x: anywhere}), anywhere):
             raise UndecidedError(f"the antiderivative {expr} may have no value at {end}")
-    return expr.xreplace({x: end})
+    return put_in(expr, {x: end})
 
 
 def _exponential_integral(term: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr:
@@ -157,7 +160,7 @@ def _exponential_integral(term: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Ex
     rate = sp.expand(exponent.diff(x))
     if rate == 0:
         primitive = x ** (degree + 1) / (degree + 1) * sp.exp(exponent)
-    elif rate.is_zero is None and any(symbol.is_integer for symbol in rate.free_symbols):
+    elif not certain(rate).is_nonzero and any(symbol.is_integer for symbol in rate.free_symbols):
         raise UndecidedError(f"the rate {rate} may vanish")
     else:
         series = ((-1) ** j * sp.ff(degree, j) / rate ** (j + 1) for j in range(degree + 1))
@@ -165,8 +168,8 @@ def _exponential_integral(term: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Ex
 
     def at(end: sp.Expr) -> sp.Expr:
         if not end.is_infinite:
-            return primitive.xreplace({x: end})
-        if (sp.re(rate) * sp.sign(end)).is_negative:
+            return put_in(primitive, {x: end})
+        if certain(rebuilt(sp.re, rate) * sp.sign(end)).is_negative:
             return sp.S.Zero
         raise UndecidedError(f"the integral of {term} may diverge")
 

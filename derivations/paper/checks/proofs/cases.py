@@ -13,11 +13,13 @@ from dataclasses import dataclass, field, replace
 import sympy as sp
 
 from ....evidence import UndecidedError
+from ....prover.signs.calculus import certain
+from ....prover.signs.rebuilding import put_in, rebuilt
 from ...language.formula import Relation
 from ...language.matrices import Blocks, Entry, is_matrix, shape
 from ...language.notation import n, p
 from .entries import entry
-from .region import Bound, Region, bounds
+from .region import INFINITIES, Bound, Region, bounds
 from .rules import Rule, head, substituted
 from .signs import sign
 
@@ -110,7 +112,7 @@ class _Unfolder:
         elif isinstance(node, sp.Derivative):
             node = self._derivative(node, depth)
         elif (parts := tuple(self.visit(x, depth) for x in node.args)) != node.args:
-            node = node.func(*parts)
+            node = rebuilt(node.func, *parts)
         if isinstance(node, Entry) and not self._is_inside(node):
             return node
         subject = head(node)
@@ -208,7 +210,7 @@ class _Unfolder:
 
     def _sum(self, node: sp.Sum, depth: int) -> sp.Expr:
         ends = [end for limit in node.limits for end in limit[1:]]
-        if not all(end.is_integer or end.is_infinite for end in ends):
+        if not all(certain(end).is_integer or end in INFINITIES for end in ends):
             raise UndecidedError(f"the ends of {node} may not be whole numbers")
         if any(end.has(*node.variables) for end in ends):
             raise UndecidedError(f"the ranges of {node} depend on each other")
@@ -229,7 +231,7 @@ class _Unfolder:
                 others = [limit for limit in limits if limit[0] != x]
                 if abs(gap.coeff(x)) == 1 and not gap.has(*(limit[0] for limit in others)):
                     value = x - gap * gap.coeff(x)
-                    if value.has(x) or not value.is_integer:
+                    if value.has(x) or not certain(value).is_integer:
                         continue
                     if not self._decide(Bound(value - low), Bound(high - value)):
                         return sp.S.Zero
@@ -239,7 +241,7 @@ class _Unfolder:
         if angle is None or limits[0].has(sp.oo, -sp.oo):
             return sp.Sum(term, *limits)
         x, low, high = limits[0]
-        first, beyond = term.xreplace({x: low}), term.xreplace({x: high + 1})
+        first, beyond = put_in(term, {x: low}), put_in(term, {x: high + 1})
         if self._is_zero(sp.together(angle / sp.pi).as_numer_denom()[0]):
             return (high - low + 1) * first
         if not sign(sp.sin(angle / 2), self.region):
@@ -257,7 +259,7 @@ def _step_angle(term: sp.Expr, x: sp.Symbol) -> sp.Expr | None:
     if term.is_Mul:
         parts = [_step_angle(factor, x) for factor in term.args]
         return None if any(part is None for part in parts) else sp.Add(*parts)
-    if term.is_Pow and term.exp.is_integer and not term.exp.has(x):
+    if term.is_Pow and certain(term.exp).is_integer and not term.exp.has(x):
         inner = _step_angle(term.base, x)
         return None if inner is None else inner * term.exp
     return None

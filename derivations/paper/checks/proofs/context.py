@@ -17,6 +17,8 @@ they follow from the declared signs, the step's ``where`` and the steps given.
 - Every integral converges, except for one whose value the equation gives.
 - Where a derivative, integral, sum or limit varies a parameter, the expression is smooth, and has
   no symbol such as μ that depends on that parameter without showing it.
+- No function, root or comparison has an argument whose sign SymPy may misjudge, such as
+  1/(kl) − 1/2. `prover.signs.rebuilding` lists these forms.
 - Both sides of an inequality are real. In an `Induction`, the earlier case gives only an
   inequality, and so cannot rewrite one side to the other.
 
@@ -34,6 +36,8 @@ from sympy.core.function import AppliedUndef
 from .....support.errors import show
 from ....evidence import UndecidedError
 from ....prover.algebra.normal_form import vanishes
+from ....prover.signs.calculus import certain
+from ....prover.signs.rebuilding import put_in
 from ...language.formula import Relation, expression
 from ...language.matrices import Entry, is_matrix
 from ...language.notation import NAMES, n, p
@@ -47,7 +51,7 @@ from .limits import converges, is_nonzero_near
 from .region import Bound, Region, bounds
 from .rules import Divisor, Rule
 from .signs import factors, is_nonzero
-from .written import Need, needs_of, needs_of_text
+from .written import Need, needs_of, needs_of_text, require_read_soundly
 
 #: Symbols that stand for functions of the model's parameters, whichever steps a proof cites.
 _DERIVED = frozenset(NAMES[name].value for name in ("mu", "S_n", "MSE_F", "MSE_S", "QCRB"))
@@ -68,6 +72,8 @@ class Context:
     @staticmethod
     def of(step: Step, uses: Sequence[Use]) -> Context:
         """The context of a whole step."""
+        for stated in (step, *(use.step for use in uses)):
+            require_read_soundly(stated.where)
         pairs = [(use, rule) for use in uses for rule in given.rules(use)]
         rules = tuple(rule for use, rule in pairs if not use.factors)
         subtracted = tuple((use, rule) for use, rule in pairs if use.factors)
@@ -134,7 +140,7 @@ class Context:
 
     def require_inside(self, need: Need) -> None:
         """Raise unless an index is a whole number within its matrix."""
-        if not (need.expr.is_integer or need.expr.xreplace({p: 2 * n + 2}).is_integer):
+        if not any(certain(x).is_integer for x in (need.expr, put_in(need.expr, {p: 2 * n + 2}))):
             raise UndecidedError(f"an index of {need.text} may not be a whole number")
         if not self.implies(Bound(need.expr), within=need.limits):
             raise UndecidedError(f"an index of {need.text} may leave the matrix")

@@ -9,9 +9,10 @@ import sympy as sp
 
 from .....support.number_format import ball_text
 from .....symbolic.arithmetic.balls import enclose, working_precision
-from ....evidence import RefutedError
+from ....evidence import RefutedError, UndecidedError
 from ....prover.problem import Problem
 from ....prover.sampling import describe, points
+from ....prover.signs.rebuilding import put_in
 from .region import Region
 
 _MAX_POINTS = 40
@@ -27,8 +28,10 @@ def refute(residual: sp.Expr, op: str, region: Region, fixed: Mapping[sp.Expr, s
     for point in islice(points(problem, thorough=False), _MAX_POINTS):
         try:
             with working_precision(256):
-                value = enclose(residual.xreplace(point))
+                value = enclose(put_in(residual, point))
                 is_false = not value.contains(0) if op == "==" else value.real < 0
+        except UndecidedError:  # SymPy may misjudge a number at this point
+            continue
         except (TypeError, ValueError):  # the residual holds an unknown function or an integral
             return
         if value.is_finite() and is_false:

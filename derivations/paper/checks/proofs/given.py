@@ -14,6 +14,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ....evidence import UndecidedError
+from ....prover.signs.rebuilding import put_in
 from ...language.formula import Formula, Relation, expression
 from ...language.matrices import Entry, is_matrix, shape
 from ...language.notation import NAMES, mu, n, p
@@ -123,7 +124,7 @@ def rules(use: Use) -> list[Rule]:
         ranges = () if is_proved else _ranges(original, use.step)
         rule = replace(
             rule,
-            domain=(*rule.domain, *(Bound(gap.xreplace(chosen)) for gap in ranges)),
+            domain=(*rule.domain, *(Bound(put_in(gap, chosen)) for gap in ranges)),
             variables=tuple(x for x in rule.variables if x not in tied),
             divisors=tuple(x for x in divisors if factors(x.expr)),
         )

@@ -14,6 +14,8 @@ import sympy as sp
 from .....support.errors import show
 from ....evidence import UndecidedError
 from ....prover.algebra.normal_form import vanishes
+from ....prover.signs.calculus import certain
+from ....prover.signs.rebuilding import put_in, rebuilt
 from .region import Region
 from .signs import is_nonzero, is_real, sign
 
@@ -67,7 +69,7 @@ def converges(integral: sp.Integral, region: Region) -> bool:
     if not all(converges(nested, region) for nested in body.atoms(sp.Integral)):
         return False
     ends = [end for end in (low, high) if end.is_infinite]
-    poles = [y.base for y in body.atoms(sp.Pow) if not y.exp.is_nonnegative]
+    poles = [y.base for y in body.atoms(sp.Pow) if not certain(y.exp).is_nonnegative]
     if any(y.has(x) for y in (*poles, *body.atoms(sp.log, sp.tan, sp.cot))):
         ends = [low, high, sp.S.Zero] if not x.is_positive else [low, high]
     expansion = _Asymptotics(region)
@@ -84,8 +86,8 @@ def converges(integral: sp.Integral, region: Region) -> bool:
 
 def _approaches(expr: sp.Expr, x: sp.Symbol, end: sp.Expr, sides: tuple[int, ...]) -> list[sp.Expr]:
     if end.is_infinite:
-        return [expr.xreplace({x: sp.sign(end) / _H})]
-    return [expr.xreplace({x: end + side * _H}) for side in sides or (1, -1)]
+        return [put_in(expr, {x: sp.sign(end) / _H})]
+    return [put_in(expr, {x: end + side * _H}) for side in sides or (1, -1)]
 
 
 @dataclass(frozen=True)
@@ -128,7 +130,7 @@ class _Asymptotics:
             found = self.lead(ratio if isinstance(expr, sp.tan) else 1 / ratio)
         elif isinstance(expr, sp.Abs):
             term = self.lead(expr.args[0])
-            found = _Term(None if term.factor is None else abs(term.factor), term.order)
+            found = _Term(None if term.factor is None else rebuilt(sp.Abs, term.factor), term.order)
         elif isinstance(expr, sp.sin | sp.cos | sp.atan | sp.log):
             found = self._function(expr.func, expr.args[0])
         if found is None:
@@ -189,8 +191,9 @@ class _Asymptotics:
         if base.factor is None or not is_real(exponent, self.region):
             return None
         # A fractional power has a branch cut along the negative axis.
-        is_safe = self.is_sharp(base) if exponent.is_integer else sign(base.factor, self.region) > 0
-        return _Term(base.factor**exponent, order) if is_safe else None
+        is_whole = certain(exponent).is_integer
+        is_safe = self.is_sharp(base) if is_whole else sign(base.factor, self.region) > 0
+        return _Term(rebuilt(sp.Pow, base.factor, exponent), order) if is_safe else None
 
     def _exponential(self, exponent: sp.Expr) -> _Term | None:
         terms = sp.Add.make_args(sp.expand_mul(exponent))
@@ -204,8 +207,8 @@ class _Asymptotics:
             return _Term(sp.S.Zero, (sp.S.One, *_CONSTANT[1:])) if is_tiny else None
         rate = -sp.Add(*steep) * _H
         if is_real(rate := sp.expand(rate), self.region):
-            return _Term(sp.exp(value), (rate, *_CONSTANT[1:]))
-        return _Term(None, (sp.re(rate), *_CONSTANT[1:]))
+            return _Term(rebuilt(sp.exp, value), (rate, *_CONSTANT[1:]))
+        return _Term(None, (rebuilt(sp.re, rate), *_CONSTANT[1:]))
 
     def _function(self, function: sp.Expr, argument: sp.Expr) -> _Term | None:
         term = self.lead(argument)
@@ -226,7 +229,7 @@ class _Asymptotics:
             return _Term(way * sp.pi / 2 if way else None)
         if function is sp.atan and not is_real(value, self.region):
             return None
-        if function(value) != 0:
-            return _Term(function(value))
+        if (reached := rebuilt(function, value)) != 0:
+            return _Term(reached)
         slope = function(_H).diff(_H).xreplace({_H: value})
         return self.lead(slope * (argument - value))

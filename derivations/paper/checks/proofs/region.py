@@ -18,11 +18,13 @@ import sympy as sp
 
 from .....support.caching import cached_property
 from ....evidence import UndecidedError
+from ....prover.signs.calculus import certain
+from ....prover.signs.rebuilding import put_in
 from ...language.formula import Relation
 
-#: SymPy would guess the sign of these from a numerical value, which proves nothing, so it is never
-#: asked for the sign of an expression that holds one.
+#: The operations that bind a variable.
 OPERATORS = (sp.Integral, sp.Sum, sp.Product, sp.Limit)
+INFINITIES = (sp.oo, -sp.oo)
 #: A symbol as plain values, which hash quickly: what it is, and whether it is an integer.
 _Name: TypeAlias = tuple[tuple[object, ...], bool]
 #: Whole coefficients by symbol, a constant, and whether their sum is > 0 or only ≥ 0.
@@ -80,7 +82,7 @@ class Region:
         """The region in terms of the remaining symbols."""
         signs = [Bound(x, bool(x.is_positive)) for x in values if x.is_nonnegative]
         return Region(
-            tuple(Bound(b.expr.xreplace(values), b.strict) for b in (*self.limits, *signs))
+            tuple(Bound(put_in(b.expr, values), b.strict) for b in (*self.limits, *signs))
         )
 
     @property
@@ -110,10 +112,10 @@ class Region:
             terms = frozenset((x, -c) for x, c in form.terms)
             row = _row(terms, -form.constant, not bound.strict)
             return _is_empty(self._rows | {row, *form.declared})
-        if bound.expr.has(*OPERATORS):
-            return False
-        is_positive = bound.expr.is_extended_positive
-        return bool(is_positive or (not bound.strict and bound.expr.is_nonnegative))
+        if sp.oo in sp.Add.make_args(bound.expr):  # the length of an infinite range
+            return all(x is sp.oo or certain(x).is_real for x in sp.Add.make_args(bound.expr))
+        known = certain(bound.expr)
+        return known.is_positive if bound.strict else known.is_nonnegative
 
     def forced(self) -> dict[sp.Expr, sp.Expr]:
         """An integer symbol whose value the others fix, with that value; or nothing."""

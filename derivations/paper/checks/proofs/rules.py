@@ -12,6 +12,8 @@ from sympy.core.function import AppliedUndef
 from .....support.caching import cached_property
 from ....evidence import UndecidedError
 from ....prover.algebra.normal_form import vanishes
+from ....prover.signs.calculus import certain
+from ....prover.signs.rebuilding import put_in, rebuilt
 from ...language.formula import Relation
 from ...language.matrices import Entry
 from ...step import Use
@@ -43,7 +45,7 @@ class Divisor:
         is_renamed = len(set(new) - free) == len(new) and all(
             x.is_Symbol and not (x.is_Dummy or x.is_nonnegative) for x in new
         )
-        return Divisor(self.expr.xreplace(values), self.is_assumed and is_renamed)
+        return Divisor(put_in(self.expr, values), self.is_assumed and is_renamed)
 
     def require(self, value: sp.Expr, region: Region, text: str = "") -> None:
         """Raise unless ``value``, which is the divisor after rewriting, may be divided by."""
@@ -62,7 +64,7 @@ def _is_zero_only_at_origin(expr: sp.Expr, region: Region) -> bool:
     """Whether ``expr`` can vanish only where the variable of an integral or a limit is 0."""
     variables = [x for x in expr.atoms(sp.Dummy) & expr.free_symbols if not x.is_integer]
     return len(variables) == 1 and all(
-        is_nonzero(expr.xreplace({variables[0]: x}), region) for x in (_DISTANCE, -_DISTANCE)
+        is_nonzero(put_in(expr, {variables[0]: x}), region) for x in (_DISTANCE, -_DISTANCE)
     )
 
 
@@ -98,16 +100,16 @@ class Rule:
         for pattern, argument in zip(_arguments(self.left), _arguments(node), strict=True):
             offset, x = pattern.as_coeff_Add()
             if x in self.variables:
-                if x.is_integer and not argument.is_integer:
+                if x.is_integer and not certain(argument).is_integer:
                     return None
-                if x.is_real and not (argument.is_real or is_real(argument, Region())):
+                if x.is_real and not is_real(argument, Region()):
                     return None
                 values[x] = argument - offset
                 signs += [Bound(values[x], bool(x.is_positive))] if x.is_nonnegative else []
-        left = self.left.xreplace(values)
+        left = put_in(self.left, values)
         if left != node and not (node.has(sp.Integral) and left.as_dummy() == node.as_dummy()):
             return None
-        domain = (Bound(bound.expr.xreplace(values), bound.strict) for bound in self.domain)
+        domain = (Bound(put_in(bound.expr, values), bound.strict) for bound in self.domain)
         if captures(self.right, values):
             return None
         right = substituted(self.right, frozenset(values.items()))
@@ -149,13 +151,13 @@ def rules_of(uses: Iterable[Use], *, general: bool = False) -> list[Rule]:
 
 @lru_cache(maxsize=4096)
 def substituted(expr: sp.Expr, values: frozenset[tuple[sp.Expr, sp.Expr]]) -> sp.Expr:
-    """As ``xreplace``, but a Kronecker delta is left for the region to decide."""
+    """As `put_in`, but a Kronecker delta is left for the region to decide."""
     if not expr.args:
         return dict(values).get(expr, expr)
     parts = tuple(substituted(part, values) for part in expr.args)
     if parts == expr.args:
         return expr
-    return delta(*parts) if isinstance(expr, sp.KroneckerDelta) else expr.func(*parts)
+    return delta(*parts) if isinstance(expr, sp.KroneckerDelta) else rebuilt(expr.func, *parts)
 
 
 def head(node: sp.Expr) -> object:

@@ -7,6 +7,7 @@ from functools import lru_cache
 
 import sympy as sp
 
+from ....prover.signs.calculus import certain
 from .region import OPERATORS, Bound, Region
 
 
@@ -32,7 +33,7 @@ def sign(expr: sp.Expr, region: Region) -> int:
         return 0 if bottom.is_number else sign(sp.expand(top), region) * sign(bottom, region)
     if expr.is_Pow and is_real(expr.exp, region):
         base = sign(expr.base, region)
-        if expr.exp.is_even and is_real(expr.base, region):
+        if certain(expr.exp).is_even and is_real(expr.base, region):
             return int(is_nonzero(expr.base, region))
         return int(base ** abs(expr.exp)) if expr.exp.is_Integer else max(base, 0)
     if isinstance(expr, sp.exp):
@@ -56,7 +57,7 @@ def is_nonzero(expr: sp.Expr, region: Region) -> bool:
         return False
     if (parts := factors(expr)) != [expr]:
         return all(is_nonzero(part, region) for part in parts)
-    if sign(expr, region):
+    if sign(expr, region) or certain(expr).is_nonzero:
         return True
     if Bound(expr).is_linear and region.within(Bound(expr), Bound(-expr)).is_empty:
         return True
@@ -83,7 +84,7 @@ def factors(expr: sp.Expr) -> list[sp.Expr]:
 
 def divisors(expr: sp.Expr) -> list[sp.Expr]:
     """What ``expr`` divides by, now that SymPy has cancelled what it could."""
-    found = [x.base for x in expr.atoms(sp.Pow) if not x.exp.is_nonnegative]
+    found = [x.base for x in expr.atoms(sp.Pow) if not certain(x.exp).is_nonnegative]
     found += [sp.cos(x.args[0]) for x in expr.atoms(sp.tan, sp.sec)]
     found += [sp.sin(x.args[0]) for x in expr.atoms(sp.cot, sp.csc)]
     found += [x.args[0] for x in expr.atoms(sp.log)]
@@ -93,7 +94,7 @@ def divisors(expr: sp.Expr) -> list[sp.Expr]:
 def is_real(expr: sp.Expr, region: Region) -> bool:
     """True only if ``expr`` is real wherever it is defined."""
     if expr.is_Pow:
-        if not expr.exp.is_integer:
+        if not certain(expr.exp).is_integer:
             is_based = region.implies(Bound(expr.base)) or sign(expr.base, region) > 0
             return is_based and is_real(expr.exp, region)
         return is_real(expr.base, region)
@@ -104,7 +105,7 @@ def is_real(expr: sp.Expr, region: Region) -> bool:
         return all(is_real(x, region) for x in (expr.function, *ends))
     if isinstance(expr, sp.Add | sp.Mul | sp.exp | sp.sin | sp.cos | sp.tan | sp.cot | sp.atan):
         return all(is_real(x, region) for x in expr.args)
-    return bool(expr.is_extended_real)
+    return isinstance(expr, sp.Abs | sp.re | sp.im) or certain(expr).is_real
 
 
 def _is_positive_sum(terms: list[sp.Expr], region: Region) -> bool:

@@ -1,7 +1,8 @@
 """What a formula needs in order to have a value, read from its text.
 
 SymPy cancels x/x, and turns inv(A)*A into 1, while it builds an expression. So divisors, inverses
-and indices are collected from the syntax tree, where nothing has cancelled yet.
+and indices are collected from the syntax tree, where nothing has cancelled yet. For the same reason
+it is here that |x| is refused if SymPy may have misjudged the sign of x, and dropped the bars.
 """
 
 from __future__ import annotations
@@ -16,6 +17,8 @@ import sympy as sp
 from sympy.core.function import UndefinedFunction
 
 from ....evidence import UndecidedError
+from ....prover.signs.calculus import certain
+from ....prover.signs.rebuilding import require_sound_signs
 from ...language.formula import Formula, Relation
 from ...language.formula import _read as read
 from ...language.matrices import ExplicitMatrix, shape
@@ -68,6 +71,13 @@ def needs_of(formula: Formula, relation: Relation) -> list[Need]:
     if not sp.Tuple(relation.left, relation.right).has(ExplicitMatrix):
         _common_shape(*((side, _side(side)[1]) for side in dict.fromkeys(sides)))
     return [need for side in sides for need in _side(side)[0]]
+
+
+def require_read_soundly(conditions: Formula | None) -> None:
+    """Raise `UndecidedError` if SymPy may have changed a step's conditions by a wrong sign."""
+    if conditions:
+        for link in conditions.links:
+            needs_of(conditions, link)
 
 
 def _sides(formula: Formula, relation: Relation) -> list[ast.expr] | None:
@@ -190,14 +200,16 @@ class _Reader:
     def _power(self, base: ast.expr, exponent: ast.expr) -> _Shape:
         self._scalar(exponent)
         size, power = self.visit(base), self._read(exponent)
+        require_sound_signs(sp.Pow, self._read(base), power)
         if size and size[0] != size[1]:
             raise UndecidedError(f"{ast.unparse(base)} is not square, so it has no powers")
-        if power.is_nonnegative:
+        if certain(power).is_nonnegative:
             return size
         # A power divides by its base only where the exponent is negative.
         negative = Bound(sp.expand(-power), strict=True)
         is_known = negative.is_linear and not power.is_number
-        return replace(self, limits=self.limits + (negative,) * is_known)._invert(base)
+        limits = (*self.limits, negative) if is_known else self.limits
+        return replace(self, limits=limits)._invert(base)
 
     def _entry(self, node: ast.expr, matrix: ast.expr, index: ast.expr) -> None:
         size = self.visit(matrix)
@@ -220,6 +232,7 @@ class _Reader:
         for end in node.args[2:]:
             if ast.unparse(end) not in ("oo", "-oo"):
                 self._scalar(end)
+                require_sound_signs(sp.Abs, self._read(end))  # its sign is given to the variable
         probe = self._read(ast.Call(node.func, [node.args[1], *node.args[1:]], []))
         if name == "limit":
             inside = [replace(self, near=probe.args[1:3])]
@@ -251,17 +264,24 @@ class _Reader:
             self._scalar(side)
         for lefts, op, rights in zip(sides, condition.ops, sides[1:], strict=False):
             for left, right in ((a, b) for a in lefts for b in rights):
-                yield Relation(self._read(left), _COMPARISONS[type(op)], self._read(right))
+                relation = Relation(self._read(left), _COMPARISONS[type(op)], self._read(right))
+                require_sound_signs(sp.Rel, relation.left, relation.right)
+                yield relation
 
     def _call(self, node: ast.expr, name: str, arguments: list[ast.expr]) -> None:
         for argument in arguments:
             self._scalar(argument)
+        is_unknown = name in NAMES and isinstance(NAMES[name].value, UndefinedFunction)
+        if name != "diff" and not is_unknown:
+            # A delta compares its two arguments. Any other call is checked as |x| would be.
+            kind = sp.KroneckerDelta if name == "delta" else sp.Abs
+            require_sound_signs(kind, *map(self._read, arguments))
         if name in _ZERO_AT:
             self._divide(_ZERO_AT[name](self._read(arguments[0])), node)
         elif name == "diff":
             for variable in arguments[1:]:
                 self._add("varied", sp.Tuple(self._read(variable), self._read(arguments[0])), name)
-        elif name in NAMES and not isinstance(NAMES[name].value, UndefinedFunction):
+        elif name in NAMES and not is_unknown:
             value = self._read(node)  # a function of the library, such as c_F, may divide
             for divisor in [sp.S.Zero] if value.has(sp.zoo, sp.nan, sp.oo) else divisors(value):
                 self._divide(divisor, node)
