@@ -9,6 +9,7 @@ import sympy as sp
 
 from ..statements.hypotheses import MAX_HYPOTHESES
 from .problem import Problem, compares_matrices
+from .signs.calculus import certain
 from .variables import substituted
 
 
@@ -51,7 +52,7 @@ def must_be_real(hypotheses: Iterable[sp.Basic]) -> set[sp.Expr]:
 
 def _exceeds(bound: sp.Expr, op: str) -> bool:
     """Whether what is beyond this bound is positive."""
-    return bool(bound.is_positive if "=" in op else bound.is_nonnegative)
+    return certain(bound).is_positive if "=" in op else certain(bound).is_nonnegative
 
 
 def _real_parts(
@@ -62,7 +63,7 @@ def _real_parts(
     doubtful = [part for part in real.args if not known(part).is_real]
     if real.is_Mul:
         others = (known(part) for part in real.args if part not in doubtful)
-        is_scaled = is_nonzero or all(part.is_nonzero for part in others)
+        is_scaled = is_nonzero or all(certain(part).is_nonzero for part in others)
         doubtful = doubtful if is_scaled and len(doubtful) == 1 else []
     elif real.is_Add and len(doubtful) > 1:
         # The square roots and logarithms of negative numbers all lie above the real axis.
@@ -107,7 +108,7 @@ def absorbed(problem: Problem) -> tuple[Problem, dict[sp.Expr, sp.Expr]]:
             break
         hypothesis = waiting.pop(0)
         if (found := _solved(hypothesis)) is None:
-            kept += [hypothesis] * (hypothesis is not sp.true)
+            kept += [] if hypothesis is sp.true else [hypothesis]
             continue
         x, value, conditions = found
         try:
@@ -150,12 +151,12 @@ def _solved(hypothesis: sp.Basic) -> tuple[sp.Symbol, sp.Expr, list[sp.Basic]] |
     for x in sorted(gap.free_symbols, key=sp.default_sort_key):
         if not gap.is_polynomial(x) or (slope := gap.diff(x)).has(x):
             continue
-        if slope.is_positive or slope.is_negative:
+        if certain(slope).is_positive or certain(slope).is_negative:
             edge = -gap.xreplace({x: sp.S.Zero}) / slope
             if edge.is_integer if x.is_integer else is_equation or edge.is_real:
                 # A choice that leaves a condition behind, on the sign of x, comes last.
-                is_signed = edge.is_positive or not x.is_nonnegative
-                is_awkward = not is_signed if is_equation else slope.is_negative
+                is_signed = certain(edge).is_positive or not x.is_nonnegative
+                is_awkward = not is_signed if is_equation else certain(slope).is_negative
                 options.append((bool(is_awkward), x, edge))
     if not options:
         return None

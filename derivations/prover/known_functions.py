@@ -21,6 +21,7 @@ from sympy.core.function import Application, AppliedUndef
 from ...symbolic.arithmetic.powers import HeldPower
 from .enclosures import functions as balls
 from .enclosures.functions import by_order
+from .signs.calculus import certain
 
 #: From a function's arguments to some expressions in them.
 Places: TypeAlias = Callable[..., list[sp.Expr]]
@@ -80,7 +81,7 @@ class Known:
         if self.uncut_from is None:
             return self.cuts
         order = args[self.variable + 1] if len(args) > 1 else sp.S.One
-        is_whole = order.is_integer and (self.uncut_from < 0 or order.is_nonnegative)
+        is_whole = order.is_integer and (self.uncut_from < 0 or certain(order).is_nonnegative)
         return () if is_whole else self.cuts
 
     def is_analytic(self, *args: acb) -> bool:
@@ -293,7 +294,7 @@ def smooth_conditions(call: sp.Basic) -> list[sp.Basic] | None:
     found += [
         sp.Or(sp.Gt(g, 0, evaluate=False), sp.Ne(sp.sin(sp.pi * g), 0))
         for g in known.gamma_poles(*call.args)
-        if not g.is_positive
+        if not certain(g).is_positive
     ]
     return [condition for condition in found if condition is not sp.true]
 
@@ -326,7 +327,7 @@ def is_real(expr: sp.Basic) -> bool:
     if expr.is_Add or expr.is_Mul or expr.is_Pow or isinstance(expr, Application):
         if all(map(is_real, expr.args)):
             if expr.is_Pow:
-                return bool(expr.exp.is_integer or expr.base.is_extended_nonnegative)
+                return bool(expr.exp.is_integer or certain(expr.base).is_nonnegative)
             conditions = real_conditions(expr) if isinstance(expr, Application) else []
             return conditions is not None and all(map(_is_evident, conditions))
         # Such as exp(iπn), or the square of an imaginary number.
@@ -341,7 +342,7 @@ def _is_evident(condition: sp.Basic) -> bool:
         return any(map(_is_evident, condition.args))
     if not isinstance(condition, sp.Rel):
         return condition is sp.true
-    return bool((condition.gts - condition.lts).is_extended_nonnegative)
+    return certain(condition.gts - condition.lts).is_nonnegative
 
 
 def has_safe_conjugate(expr: sp.Basic) -> bool:

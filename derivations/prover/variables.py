@@ -14,6 +14,7 @@ import sympy as sp
 from ...support.errors import show
 from ..evidence import UndecidedError
 from .enclosures.evaluation import BINDERS
+from .signs.calculus import certain
 
 _MAX_TERMS = 1000
 _Names = Mapping[sp.Basic, sp.Expr]
@@ -63,7 +64,11 @@ def _limit(node: sp.Limit, names: _Names) -> sp.Expr:
         value = sp.sign(end) * (2 * new + 1 if x.is_odd else 2 * new if x.is_even else new)
         return node.func(with_own_variables(body, {**names, x: value}), new, sp.oo)
     facts = ["real"] if end.is_extended_real else []
-    if end.is_extended_positive or (end.is_nonnegative and str(side) == "+"):
+    if (
+        end is sp.oo
+        or certain(end).is_positive
+        or (certain(end).is_nonnegative and str(side) == "+")
+    ):
         facts = ["positive"]
     new = _variable(str(x), _depth(node), *facts)
     return node.func(with_own_variables(body, {**names, x: new}), new, end, side)
@@ -77,7 +82,7 @@ def _over_range(node: sp.Expr, names: _Names) -> sp.Expr:
     if isinstance(node, sp.Integral):
         facts = ["real"] if low.is_extended_real and high.is_extended_real else []
         # The single point 0 adds nothing to an integral, unless a delta function sits there.
-        if low.is_extended_nonnegative and high.is_extended_nonnegative:
+        if all(end is sp.oo or certain(end).is_nonnegative for end in (low, high)):
             has_jump = body.has(sp.Derivative) and body.has(sp.Heaviside, sp.sign)
             facts = ["real" if has_jump or body.has(sp.DiracDelta) else "positive"]
     else:
@@ -88,8 +93,8 @@ def _over_range(node: sp.Expr, names: _Names) -> sp.Expr:
         if not (anchor.is_integer or anchor.is_infinite):  # it may run over half-integers
             shift, low, high = anchor, low - anchor, high - anchor
         facts = ["integer"]
-        if low.is_nonnegative and (high + 1).is_extended_positive:
-            facts += ["positive" if low.is_positive else "nonnegative"]
+        if certain(low).is_nonnegative and (high is sp.oo or certain(high + 1).is_positive):
+            facts += ["positive" if certain(low).is_positive else "nonnegative"]
     new = _variable(str(x), _depth(node), *facts)
     return node.func(with_own_variables(body, {**names, x: new + shift}), (new, low, high))
 
@@ -142,7 +147,8 @@ def substituted(expr: sp.Basic, values: _Names) -> sp.Basic:
 def may_be_empty(node: sp.Basic) -> bool:
     """Whether it is a sum or a product that is not known to have a term."""
     return isinstance(node, sp.Sum | sp.Product) and not all(
-        (high - low).is_extended_nonnegative for _, low, high in node.limits
+        high is sp.oo or low is -sp.oo or certain(high - low).is_nonnegative
+        for _, low, high in node.limits
     )
 
 

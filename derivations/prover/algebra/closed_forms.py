@@ -18,6 +18,7 @@ from ..enclosures.evaluation import BINDERS
 from ..enclosures.germs import H
 from ..enclosures.limits import Bounded, approaches
 from ..problem import Budget, Problem, Slope
+from ..signs.calculus import certain
 from ..variables import may_be_empty
 from .exact_values import integral_value
 from .premises import NotShownError, Premises
@@ -231,8 +232,9 @@ def simplifies(problem: Problem, budget: Budget) -> bool:
             continue
         if simpler == 0 and not problem.is_strict:
             return True
+        known = certain(simpler)
         if problem.op != "==" and (
-            simpler.is_positive if problem.is_strict else simpler.is_nonnegative
+            known.is_positive if problem.is_strict else known.is_nonnegative
         ):
             return True
     return False

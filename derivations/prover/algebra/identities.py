@@ -16,6 +16,7 @@ from ....symbolic import decide_zero
 from ....symbolic.arithmetic.balls import enclose, working_precision
 from ..cost import is_modest
 from ..known_functions import has_safe_conjugate
+from ..signs.calculus import certain
 from .normal_form import vanishes
 
 _I, _HALF = sp.I, sp.S.Half
@@ -75,8 +76,8 @@ def is_identity(left: sp.Expr, right: sp.Expr, *, thorough: bool) -> bool:
         return True
     if plain.has(sp.log) and gap.is_real and _exponential_is_one(factored):
         return True
-    are_nonnegative = left.is_nonnegative and right.is_nonnegative
-    return bool(are_nonnegative) and vanishes(_factored(_elementary(left**2 - right**2)))
+    are_nonnegative = certain(left).is_nonnegative and certain(right).is_nonnegative
+    return are_nonnegative and vanishes(_factored(_elementary(left**2 - right**2)))
 
 
 def _elementary(expr: sp.Expr) -> sp.Expr:
@@ -86,31 +87,36 @@ def _elementary(expr: sp.Expr) -> sp.Expr:
         lambda x: (x.base.args[0] * sp.conjugate(x.base.args[0])) ** (x.exp / 2),
     )
     expr = expr.replace(
-        lambda x: x.func is sp.exp and x.args[0].func is sp.LambertW and x.args[0].is_zero is False,
+        lambda x: x.func is sp.exp and _is_nonzero_lambert(x.args[0]),
         lambda x: x.args[0].args[0] / x.args[0],
     )
     rules: dict[Any, Callable[..., sp.Expr]] = {
         **_DEFINITIONS,
         sp.re: lambda z: (z + sp.conjugate(z)) / 2 if has_safe_conjugate(z) else sp.re(z),
         sp.im: lambda z: (z - sp.conjugate(z)) / (2 * _I) if has_safe_conjugate(z) else sp.im(z),
-        sp.sinc: lambda z: sp.sin(z) / z if z.is_zero is False else sp.sinc(z),
+        sp.sinc: lambda z: sp.sin(z) / z if certain(z).is_nonzero else sp.sinc(z),
         sp.binomial: _binomial,
         sp.harmonic: _harmonic,
     }
     return rewritten(rewritten(expr, rules), {sp.gamma: _gamma, sp.log: _logarithm})
 
 
+def _is_nonzero_lambert(w: sp.Expr) -> bool:
+    """Whether it is W(z), and not zero. Since W exp(W) = z, that is so if z is not zero."""
+    return w.func is sp.LambertW and certain(w.args[0]).is_nonzero
+
+
 def _binomial(n: sp.Expr, k: sp.Expr) -> sp.Expr:
     if k.is_Integer and 0 <= k <= _MAX_SHIFT:
         return sp.Mul(*(n - j for j in range(k))) / sp.factorial(k)
-    if not (n + 1).is_positive:  # at the negative integers it is no limit of this quotient
+    if not certain(n + 1).is_positive:  # at the negative integers it is no limit of this quotient
         return sp.binomial(n, k)
     return sp.gamma(n + 1) / (sp.gamma(k + 1) * sp.gamma(n - k + 1))
 
 
 def _harmonic(n: sp.Expr, order: sp.Expr = sp.S.One) -> sp.Expr:
     shift, rest = n.as_coeff_Add()
-    if not (shift.is_Integer and 0 < shift <= _MAX_SHIFT and rest.is_nonnegative):
+    if not (shift.is_Integer and 0 < shift <= _MAX_SHIFT and certain(rest).is_nonnegative):
         return sp.harmonic(n, order) if order != 1 else sp.harmonic(n)
     return _harmonic(rest, order) + sp.Add(*((rest + j) ** -order for j in range(1, shift + 1)))
 
@@ -137,10 +143,10 @@ def _logarithm(z: sp.Expr) -> sp.Expr:
     if z.is_Rational and z > 0 and max(z.p, z.q) < 10**24:
         factors = sp.factorrat(z, limit=10**5).items()
         return sp.Add(*(count * sp.log(prime) for prime, count in factors))
-    if z.is_Mul and (positive := [factor for factor in z.args if factor.is_positive]):
-        others = sp.Mul(*(factor for factor in z.args if not factor.is_positive))
+    if z.is_Mul and (positive := [factor for factor in z.args if certain(factor).is_positive]):
+        others = sp.Mul(*(factor for factor in z.args if not certain(factor).is_positive))
         return sp.Add(*map(_logarithm, positive)) + sp.log(others)
-    if z.is_Pow and z.base.is_positive and z.exp.is_real:
+    if z.is_Pow and certain(z.base).is_positive and z.exp.is_real:
         return z.exp * _logarithm(z.base)
     return sp.log(z)
 
@@ -153,7 +159,7 @@ def _factored(expr: sp.Expr) -> sp.Expr:
         if len(exponent.free_symbols) == 1 and exponent.is_rational_function():
             exponent = sp.apart(exponent, *exponent.free_symbols)
         factors = sp.Mul.make_args(_factor(node.base))
-        positive, others = sp.sift(factors, lambda x: bool(x.is_positive), binary=True)
+        positive, others = sp.sift(factors, lambda x: certain(x).is_positive, binary=True)
         return sp.Mul(*(factor**exponent for factor in positive)) * sp.Mul(*others) ** exponent
 
     try:

@@ -9,6 +9,7 @@ import sympy as sp
 from ..hypotheses import absorbed
 from ..known_functions import is_real
 from ..problem import Budget, Problem
+from ..signs.calculus import certain
 from .prover import Prover, is_evident
 
 
@@ -44,7 +45,8 @@ class Premises:
         if key not in self._answers:
             problem = Problem(*key, sp.S.Zero, self._about(expr))
             inside = absorbed(problem)[0]
-            is_refuted = inside.left.is_negative or (inside.left.is_zero and not or_zero)
+            known = certain(inside.left)
+            is_refuted = known.is_negative if or_zero else known.is_nonpositive
             self._answers[key] = not is_refuted and (
                 is_evident(inside, thorough=False) or Prover(self.budget).proves(problem)
             )
@@ -58,7 +60,7 @@ class Premises:
 
     def is_nonzero(self, expr: sp.Expr) -> bool:
         """Whether it is never zero."""
-        if expr.is_zero is False or self.is_positive(expr) or self.is_positive(-expr):
+        if certain(expr).is_nonzero or self.is_positive(expr) or self.is_positive(-expr):
             return True
         return is_real(expr) and self.is_positive(expr**2)
 
@@ -69,5 +71,6 @@ class Premises:
 
     def _about(self, expr: sp.Expr) -> tuple[sp.Basic, ...]:
         """The hypotheses, unless the symbols' own declarations already settle the sign."""
-        is_settled = expr.is_positive or expr.is_negative or not expr.free_symbols
+        known = certain(expr)
+        is_settled = known.is_positive or known.is_negative or not expr.free_symbols
         return () if is_settled else self.hypotheses

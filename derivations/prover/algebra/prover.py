@@ -2,24 +2,20 @@
 
 from __future__ import annotations
 
-import math
 import time
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from ....symbolic.arithmetic.balls import working_precision
-from ...evidence import UndecidedError
-from ..enclosures.evaluation import BINDERS, DivergentError, Point
-from ..enclosures.values import EFFORT, scope_at
+from ..enclosures.evaluation import BINDERS, Point
 from ..hypotheses import absorbed
 from ..known_functions import is_real, row
 from ..problem import Budget, Problem, Slope
 from ..sampling import symbols_of
+from ..signs.calculus import certain
 from ..variables import is_undefined, substituted
 from . import solver
 from .identities import is_identity, is_zero_number, rewritten
@@ -46,17 +42,8 @@ def is_evident(problem: Problem, *, thorough: bool) -> bool:
         return is_identity(problem.left, problem.right, thorough=thorough)
     if not (problem.left.is_extended_real and problem.right.is_extended_real):
         return False
-    gap = problem.gap
-    if any(_may_hide_zero(call) for call in gap.atoms(sp.Function) if not call.free_symbols):
-        return False
-    return bool(gap.is_positive if problem.is_strict else gap.is_nonnegative)
-
-
-def _may_hide_zero(number: sp.Expr) -> bool:
-    """SymPy takes a number's sign from floats, so it finds erf(sin²1 + cos²1 − 1) negative."""
-    with working_precision(64), suppress(UndecidedError, DivergentError):
-        return bool(scope_at({}, 32, math.inf, EFFORT, False).value(number).contains(0))
-    return True
+    gap = certain(problem.gap)
+    return gap.is_positive if problem.is_strict else gap.is_nonnegative
 
 
 def is_evident_by_cases(problem: Problem, splits: int = 4) -> bool:
@@ -214,8 +201,9 @@ class Prover:
         positive += [f.args[0] ** 2 + 1 for f in expr.atoms(sp.atan, sp.asinh, sp.tanh)]
         positive = [g for g in positive if g.has(x)]
         for power in expr.atoms(sp.Pow):
-            if power.has(x) and not (power.exp.is_integer and power.exp.is_nonnegative):
-                positive.append(power.base**2 if power.exp.is_integer else power.base)
+            exponent = certain(power.exp)
+            if power.has(x) and not (exponent.is_integer and exponent.is_nonnegative):
+                positive.append(power.base**2 if exponent.is_integer else power.base)
         if not all(x.is_real for x in expr.free_symbols) or expr.has(sp.I):
             return False
         return all(self._proves(problem.about(g, ">"), 0, 0) for g in sp.ordered(positive))
@@ -279,8 +267,8 @@ def _by_sign(problem: Problem) -> list[Problem]:
     for x in symbols_of(problem.sides):
         if x.is_real and not (x.is_positive or x.is_negative):
             s = sp.Dummy(x.name, positive=True, **({"integer": True} if x.is_integer else {}))
-            values = [s] * (not x.is_nonpositive) + [-s] * (not x.is_nonnegative)
-            values += [sp.S.Zero] * (not x.is_nonzero)
+            ruled_out = {s: x.is_nonpositive, -s: x.is_nonnegative, sp.S.Zero: x.is_nonzero}
+            values = [value for value, is_out in ruled_out.items() if not is_out]
             try:
                 cases = [problem.map(partial(substituted, values={x: v})) for v in values]
             except (TypeError, ValueError, ZeroDivisionError):
@@ -314,10 +302,10 @@ def _is_always_defined(expr: sp.Basic, varying: set[sp.Symbol]) -> bool:
     """True only if no value of these symbols is a singular point of the expression."""
     for node in (x for x in expr.atoms(sp.Pow, sp.Function) if x.has(*varying)):
         if node.is_Pow:
-            is_defined = node.exp.is_nonnegative or node.base.is_zero is False
+            is_defined = certain(node.exp).is_nonnegative or certain(node.base).is_nonzero
         elif known := row(node):
-            is_defined = all(g.is_zero is False for g in known.poles(*node.args)) and all(
-                g.is_positive for g in known.gamma_poles(*node.args)
+            is_defined = all(certain(g).is_nonzero for g in known.poles(*node.args)) and all(
+                certain(g).is_positive for g in known.gamma_poles(*node.args)
             )
         else:
             is_defined = isinstance(node, AppliedUndef) or (
@@ -334,6 +322,6 @@ def _inductive_steps(
     """Relations to zero, any one of which takes the statement from n to n + 1."""
     for y in sums:
         slope = now.diff(y)
-        if op == "==" and now.is_polynomial(y) and not slope.has(y) and slope.is_zero is False:
+        if op == "==" and now.is_polynomial(y) and not slope.has(y) and certain(slope).is_nonzero:
             yield after.xreplace({y: -now.xreplace({y: sp.S.Zero}) / slope}), "=="
     yield sp.expand_mul(after - now), "==" if op == "==" else ">="

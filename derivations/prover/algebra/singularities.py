@@ -13,6 +13,7 @@ from sympy.core.function import Application
 
 from ..enclosures.evaluation import BINDERS
 from ..known_functions import is_real, row
+from ..signs.calculus import certain
 from .prover import follows
 
 #: These jump only across a branch cut, where a derivative is continued from one side.
@@ -53,7 +54,11 @@ def certain_poles(expr: sp.Basic) -> set[Singularity]:
         return set()
     found = {pole for part in expr.args for pole in certain_poles(part)}
     is_riemanns = expr.func is sp.zeta and len(expr.args) == 1
-    if is_riemanns or isinstance(expr, _INFINITE) or (expr.is_Pow and expr.exp.is_negative):
+    if (
+        is_riemanns
+        or isinstance(expr, _INFINITE)
+        or (expr.is_Pow and certain(expr.exp).is_negative)
+    ):
         return found | _own_poles(expr, False)
     if expr.is_Pow and expr.exp.is_real:
         return found | {(g, expr.exp < 0) for g, _ in _own_poles(expr, False)}
@@ -66,15 +71,14 @@ def _own_poles(node: sp.Expr, roots: bool) -> set[Singularity]:
 
     found = []
     if node.is_Pow:
-        k = node.exp
-        if not (k.is_positive or (k.is_integer and k.is_nonnegative)) or (
-            roots and not k.is_integer
-        ):
-            found.append((node.base, at_most_zero(k)))
+        k = certain(node.exp)
+        is_finite = k.is_positive or (k.is_integer and k.is_nonnegative)
+        if not is_finite or (roots and not k.is_integer):
+            found.append((node.base, at_most_zero(node.exp)))
     elif known := row(node):
         if roots or not isinstance(node, sp.asin | sp.acos | sp.acosh | sp.asinh):
             found += [(g, sp.true) for g in known.poles(*node.args)]
-        steps = (g for g in known.gamma_poles(*node.args) if not g.is_positive)
+        steps = (g for g in known.gamma_poles(*node.args) if not certain(g).is_positive)
         found += [(sp.sin(sp.pi * g), at_most_zero(g)) for g in steps]
     return {(standard(factor), when) for g, when in found for factor in _factors(g)}
 
@@ -85,7 +89,7 @@ def _factors(g: sp.Expr) -> Iterator[sp.Expr]:
         yield from (factor for part in g.args for factor in _factors(part))
     elif g.is_Pow and g.exp.is_Rational:
         yield from _factors(g.base) if g.exp > 0 else ()
-    elif g.is_zero is not False:
+    elif not certain(g).is_nonzero:
         yield g
 
 
@@ -97,7 +101,7 @@ def standard(g: sp.Expr) -> sp.Expr:
 
 def is_nonzero(g: sp.Expr, facts: tuple[sp.Basic, ...]) -> bool:
     """True only if the facts rule out that g is zero."""
-    return g.is_zero is False or follows(sp.S.Zero, "==", sp.S.One, (*facts, sp.Eq(g, 0)))
+    return certain(g).is_nonzero or follows(sp.S.Zero, "==", sp.S.One, (*facts, sp.Eq(g, 0)))
 
 
 def may_cross_a_cut(expr: sp.Basic, moving: set[sp.Basic]) -> Iterator[sp.Expr]:
@@ -114,7 +118,7 @@ def may_cross_a_cut(expr: sp.Basic, moving: set[sp.Basic]) -> Iterator[sp.Expr]:
             continue
         is_angle = isinstance(node, sp.arg | sp.atan2)
         if moving <= z.free_symbols and (is_angle or not is_real(z)):
-            x, y = z.as_real_imag()
+            x, y = map(certain, z.as_real_imag())
             is_left_cut = node.is_Pow or is_angle or node.func is sp.log
             if not (is_left_cut and (x.is_positive or y.is_positive or y.is_negative)):
                 yield node

@@ -25,6 +25,7 @@ from ..enclosures.values import EFFORT, scope_at
 from ..hypotheses import must_be_real
 from ..known_functions import has_safe_conjugate, is_real
 from ..problem import Problem
+from ..signs.calculus import certain
 from .identities import HYPERBOLIC, rewritten
 
 _RELATIONS = {"==": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le}
@@ -164,16 +165,17 @@ class Translation:
         self._terms[node,] = y
         if node.is_Symbol:
             self.variables[node] = y
-        if not (is_opaque and node.free_symbols):  # SymPy's sign for a number is only an estimate
+        if not (is_opaque and node.free_symbols):  # a number has its bounds already
             return y, True
-        least = 1 if node.is_integer else 0
+        known = certain(node)
+        least = 1 if known.is_integer else 0
         signs = [
-            (node.is_positive, y > 0),
-            (node.is_positive, y >= least),
-            (node.is_nonzero, y != 0),
+            (known.is_positive, y > 0),
+            (known.is_positive, y >= least),
+            (known.is_nonzero, y != 0),
         ]
-        signs += [(node.is_negative, y < 0), (node.is_negative, y <= -least)]
-        signs += [(node.is_nonnegative, y >= 0), (node.is_nonpositive, y <= 0)]
+        signs += [(known.is_negative, y < 0), (known.is_negative, y <= -least)]
+        signs += [(known.is_nonnegative, y >= 0), (known.is_nonpositive, y <= 0)]
         self.facts += [fact for holds, fact in signs if holds]
         return y, True
 

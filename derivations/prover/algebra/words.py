@@ -16,6 +16,7 @@ import sympy as sp
 
 from ..known_functions import has_safe_conjugate
 from ..problem import Problem
+from ..signs.calculus import certain
 from .identities import is_identity
 
 _Word: TypeAlias = tuple[int, ...]
@@ -219,7 +220,7 @@ class _Algebra:
     def _is_divisor(self, c: sp.Expr) -> bool:
         """Without hypotheses, the zeros of a rational function are reached by continuity."""
         is_generic = all(x.is_Symbol and not (x.is_integer or x.is_Dummy) for x in c.free_symbols)
-        return c.is_zero is False or (
+        return certain(c).is_nonzero or (
             self.may_divide and is_generic and bool(c.free_symbols) and c.is_rational_function()
         )
 

@@ -11,6 +11,7 @@ from ..algebra.singularities import corners, divisors, is_nonzero, may_cross_a_c
 from ..enclosures.evaluation import BINDERS
 from ..enclosures.values import plain
 from ..known_functions import is_real
+from ..signs.calculus import certain
 from .seams import KINKS, STEPS, Facts, refusal, with_sign
 
 
@@ -112,7 +113,7 @@ def _decays(node: sp.Expr, t: sp.Symbol, *ends: sp.Expr) -> bool:
             waves = (g for g in sp.Tuple(*factors).atoms(sp.sin, sp.cos) if g.args[0].is_real)
             tame = {g: sp.Dummy() for g in waves if g.args[0].is_polynomial(t)}
             rest = sp.Mul(*(factor for factor in factors if factor.func is not sp.exp))
-            is_falling = sp.re(leading.LC() * sign ** leading.degree()).is_negative
+            is_falling = certain(sp.re(leading.LC() * sign ** leading.degree())).is_negative
             if not (is_falling and rest.xreplace(tame).is_algebraic_expr(t)):
                 return False
     return True
@@ -137,6 +138,6 @@ def _falls_as_a_power(f: sp.Expr, bound: set[sp.Symbol]) -> bool:
     ):
         return False
     top, bottom = sp.Poly(top, t), sp.Poly(bottom, t)
-    return bottom.LC().is_zero is False and bool(
+    return certain(bottom.LC()).is_nonzero and bool(
         bottom.degree() - top.degree() >= (3 if waves else 2)
     )

@@ -11,6 +11,7 @@ from sympy.core.function import Application
 
 from ...evidence import UndecidedError
 from ..known_functions import ELEMENTARY, row
+from ..signs.calculus import certain
 from .evaluation import DivergentError, Scope, TooHardError, is_enclosable
 from .functions import NAN, disc
 from .germs import Germ, H
@@ -54,7 +55,9 @@ def _is_regular(body: sp.Expr, x: sp.Symbol) -> bool:
     if body.has(sp.Sum) or not all(known or call.func is sp.Piecewise for call, known in calls):
         return False
     gammas = [g for call, known in calls if known for g in known.gamma_poles(*call.args)]
-    return all(g.is_positive for g in gammas) and all(g.is_zero is False for g in suspects(body, x))
+    return all(certain(g).is_positive for g in gammas) and all(
+        certain(g).is_nonzero for g in suspects(body, x)
+    )
 
 
 class Quadrature:

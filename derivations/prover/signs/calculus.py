@@ -2,16 +2,14 @@
 
 SymPy is asked only how a symbol or an unknown function was declared. The rest is interval
 arithmetic, from the leaves of the expression upwards, and a number is bounded by Arb. A function
-that is not in `_RULES` may have any value, or none.
+that is not in `functions.RULES` may have any value, or none.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from fractions import Fraction
-from functools import lru_cache, partial, reduce
-from typing import Any
+from functools import lru_cache, reduce
 
 import sympy as sp
 from flint import arb
@@ -19,7 +17,7 @@ from sympy.core.function import AppliedUndef
 
 from ....support.errors import InputError
 from ....symbolic.arithmetic.balls import enclose, working_precision
-from ....symbolic.arithmetic.powers import HeldPower
+from .functions import MAX_BITS, RULES, power
 from .intervals import (
     BOTTOM,
     COMPLEX,
@@ -32,10 +30,8 @@ from .intervals import (
     Certain,
     End,
     Grid,
-    Value,
     either,
     exactly,
-    modulus,
     narrowed,
     negated,
     plus,
@@ -45,8 +41,8 @@ from .intervals import (
 )
 
 _BITS = 256
-#: A larger end is not worked out exactly.
-_MAX_BITS = 4000
+#: By Lindemann's theorem, each of these has a rational value at just one rational argument.
+_RATIONAL_ONLY_AT = {sp.exp: 0, sp.sin: 0, sp.cos: 0, sp.atan: 0, sp.log: 1}
 
 
 @lru_cache(maxsize=16384)
@@ -79,13 +75,64 @@ def _from_parts(expr: sp.Expr) -> Certain:
         sides = (side for test in expr.atoms(sp.Rel) for side in test.args)
         is_decided = is_complete and all(certain(side).is_real for side in sides)
         return either(certain(piece) for piece, _ in expr.args) if is_decided else UNKNOWN
-    if (rule := _RULES.get(expr.func)) is None:
+    if isinstance(expr, sp.Sum | sp.Product):
+        return _over_a_range(expr)
+    if (rule := RULES.get(expr.func)) is None:
         return UNKNOWN
     parts = list(map(certain, expr.args))
     if not all(part.is_finite for part in parts):
         return UNKNOWN
     found = rule(*parts)
-    return NONZERO if expr.is_Add and not found.is_real and _is_off_an_axis(expr) else found
+    if expr.is_Add and not found.is_nonzero:
+        is_nonzero = _is_irrational(expr) if found.is_real else _is_off_an_axis(expr)
+        found = narrowed(found, NONZERO) if is_nonzero else found
+    is_open = expr.is_Add and found.is_real and not (found.is_positive or found.is_negative)
+    return narrowed(found, _as_one_fraction(expr)) if is_open else found
+
+
+def _as_one_fraction(total: sp.Add) -> Certain:
+    """A small rational function of one symbol, over a common denominator.
+
+    Intervals do not see that s/(1 + s) is below 1, but they do see that 1/(1 + s) is above 0.
+    """
+    exponents = [x.exp for x in sp.preorder_traversal(total) if x.is_Pow]
+    is_fraction = all(x.is_Integer for x in exponents) and any(x.p < 0 for x in exponents)
+    if not is_fraction or len(exponents) > 6 or abs(math.prod(exponents)) > 16:
+        return UNKNOWN
+    if len(total.free_symbols) != 1 or not _is_rational_function(total):
+        return UNKNOWN
+    top, bottom = (certain(sp.expand(side)) for side in total.as_numer_denom())
+    return times(top, reciprocal(bottom)) if top.is_real and bottom.is_nonzero else UNKNOWN
+
+
+def _is_rational_function(expr: sp.Expr) -> bool:
+    is_arithmetic = expr.is_Add or expr.is_Mul or expr.is_Pow
+    return (
+        all(map(_is_rational_function, expr.args))
+        if is_arithmetic
+        else bool(expr.is_Symbol or expr.is_Rational)
+    )
+
+
+def _over_a_range(node: sp.Sum | sp.Product) -> Certain:
+    """A finite sum is its count times a mean term, and a product is a power of one."""
+    (k, *ends), *others = node.limits
+    if others or not all(certain(end).is_integer for end in ends):
+        return UNKNOWN
+    low, high = ends
+    count, term = certain(high - low + 1), certain(node.function)
+    # What is known of the term rests on how k was declared, so that must hold from low onwards.
+    fits = certain(k) in (
+        real(grid=WHOLE),
+        *(real(x, grid=WHOLE) for x in (ZERO, ONE) if x <= certain(low).low),
+    )
+    if not (fits and count.is_nonnegative and term.is_real):
+        return UNKNOWN
+    if isinstance(node, sp.Sum):
+        found = times(count, term)
+    else:
+        found = power(term, count) if term.is_nonnegative else real()
+    return real(found.low, found.high, WHOLE if term.is_integer else None)
 
 
 def _declared(name: sp.Expr) -> Certain:
@@ -122,7 +169,7 @@ def _enclosed(number: sp.Expr) -> Certain:
 
 def _lower_end(ball: arb) -> End:
     mantissa, exponent = map(int, ball.lower().man_exp())
-    if abs(exponent) > _MAX_BITS:
+    if abs(exponent) > MAX_BITS:
         return (0, 1) if mantissa > 0 else BOTTOM
     return mantissa * Fraction(2) ** exponent, 0
 
@@ -139,122 +186,26 @@ def _is_off_an_axis(total: sp.Add) -> bool:
     return x.is_real and y.is_real and (x.is_nonzero or y.is_nonzero)
 
 
-def _power(base: Certain, exponent: Certain) -> Certain:
-    if exponent.is_integer and exponent.low == exponent.high and _is_small(base, exponent.low[0]):
-        count = int(exponent.low[0])
-        factor = modulus(base) if base.is_real and exponent.is_even else base
-        whole = reduce(times, [factor] * abs(count), exactly(1))
-        return whole if count >= 0 else reciprocal(whole)
-    if base == exactly(-1) and exponent.is_integer:
-        return exactly(1) if exponent.is_even else real((-1, 0), ONE, Grid(1, 2))
-    if not (base.is_nonzero or exponent.is_nonnegative):
-        return UNKNOWN
-    if base.is_positive and exponent.is_real:
-        size = _RULES[sp.exp](times(exponent, _logarithm(base)))
-    elif (base.is_nonnegative and exponent.is_real) or (base.is_real and exponent.is_even):
-        size = real(ZERO)
-    elif base.is_real and exponent.is_integer:
-        size = real()
-    else:
-        return NONZERO if base.is_nonzero else COMPLEX
-    is_whole = base.is_integer and exponent.is_integer and exponent.is_nonnegative
-    return real(size.low, size.high, WHOLE if is_whole else None, is_nonzero=base.is_nonzero)
+def _is_rational(expr: sp.Expr) -> bool:
+    """Whether it is a rational number wherever it is finite."""
+    if expr.is_Add or expr.is_Mul:
+        return all(map(_is_rational, expr.args))
+    if expr.is_Pow and certain(expr.exp).is_integer:
+        return _is_rational(expr.base)
+    return certain(expr).grid is not None or bool(expr.is_Symbol and expr.is_rational)
 
 
-def _is_small(base: Certain, count: Value) -> bool:
-    """Whether the ends of this power are quick to work out."""
-    ends = [x for x in (base.low[0], base.high[0], *(base.grid or ())) if not isinstance(x, float)]
-    bits = max((max(abs(x.numerator), x.denominator).bit_length() for x in ends), default=1)
-    return abs(count) <= min(64, _MAX_BITS // bits)
-
-
-def _increasing(x: Certain, through: tuple[int, int], low: End, high: End) -> Certain:
-    """A strictly increasing function that passes ``through`` a point, and stays within two ends."""
-
-    def mapped(start: End, point: int, value: int, least: End) -> End:
-        return least if start < (point, 0) else (value, 0 if start == (point, 0) else 1)
-
-    (point, value), is_nonzero = through, through == (0, 0) and x.is_nonzero
-    top = negated(mapped(negated(x.high), -point, -value, negated(high)))
-    return real(mapped(x.low, point, value, low), top, is_nonzero=is_nonzero)
-
-
-def _odd(bound: Value, otherwise: Certain) -> Callable[[Certain], Certain]:
-    """The rule for an odd function that increases on the real axis, and stays below ``bound``."""
-    return lambda x: _increasing(x, (0, 0), (-bound, 1), (bound, -1)) if x.is_real else otherwise
-
-
-def _on_reals(value: Certain, otherwise: Certain) -> Callable[..., Certain]:
-    """The rule for a function of which the same is known at all real arguments."""
-    return lambda *args: value if all(x.is_real for x in args) else otherwise
-
-
-def _logarithm(z: Certain) -> Certain:
-    if z.is_positive:
-        return _increasing(z, (1, 0), BOTTOM, TOP)
-    return COMPLEX if z.is_nonzero else UNKNOWN
-
-
-def _signum(z: Certain) -> Certain:
-    if not z.is_real:
-        return NONZERO if z.is_nonzero else COMPLEX
-    low = ZERO if z.is_nonnegative else (-1, 0)
-    return real(low, ZERO if z.is_nonpositive else ONE, WHOLE, is_nonzero=z.is_nonzero)
-
-
-def _rounded(shift: Certain, x: Certain) -> Certain:
-    """A whole number that differs from x by no more than ``shift`` allows."""
-    moved = plus(x, shift)
-    return real(moved.low, moved.high, WHOLE) if x.is_real else COMPLEX
-
-
-def _extreme(choose: Callable[..., End], *args: Certain) -> Certain:
-    if not all(x.is_real for x in args):
-        return UNKNOWN
-    low, high = choose(x.low for x in args), choose(x.high for x in args)
-    return narrowed(real(low, high), either(args))
-
-
-def _factorial(x: Certain) -> Certain:
-    if x.is_integer and x.is_nonnegative:
-        return real(ONE, grid=WHOLE)
-    return _POSITIVE if x.low > (-1, 0) else UNKNOWN
-
-
-def _binomial(n: Certain, k: Certain) -> Certain:
-    is_count = n.is_integer and n.is_nonnegative and k.is_integer
-    return real(ZERO, grid=WHOLE) if is_count else UNKNOWN
-
-
-_POSITIVE, _WAVE = real((0, 1)), real((-1, 0), ONE)
-#: From what is certain of a function's arguments, which are all finite, to the same of its value.
-_RULES: dict[Any, Callable[..., Certain]] = {
-    sp.Add: lambda *terms: reduce(plus, terms),
-    sp.Mul: lambda *factors: reduce(times, factors),
-    sp.Pow: _power,
-    HeldPower: _power,
-    sp.exp: lambda z: _increasing(z, (0, 1), (0, 1), TOP) if z.is_real else NONZERO,
-    sp.log: lambda z, *base: UNKNOWN if base else _logarithm(z),
-    **dict.fromkeys((sp.sin, sp.cos, sp.sinc), _on_reals(_WAVE, COMPLEX)),
-    sp.atan: _odd(2, UNKNOWN),
-    sp.sinh: _odd(math.inf, COMPLEX),
-    sp.asinh: _odd(math.inf, COMPLEX),
-    sp.tanh: _odd(1, UNKNOWN),
-    sp.erf: _odd(1, COMPLEX),
-    sp.cosh: _on_reals(real(ONE), COMPLEX),
-    sp.sech: _on_reals(real((0, 1), ONE), UNKNOWN),
-    sp.erfc: _on_reals(real((0, 1), (2, -1)), COMPLEX),
-    sp.gamma: lambda z: _POSITIVE if z.is_positive else UNKNOWN,
-    sp.factorial: _factorial,
-    sp.binomial: _binomial,
-    sp.Abs: modulus,
-    sp.re: lambda z: z if z.is_real else real(),
-    sp.im: lambda z: exactly(0) if z.is_real else real(),
-    sp.conjugate: lambda z: z,
-    sp.sign: _signum,
-    sp.floor: partial(_rounded, real((-1, 1), ZERO)),
-    sp.ceiling: partial(_rounded, real(ZERO, (1, -1))),
-    sp.Max: partial(_extreme, max),
-    sp.Min: partial(_extreme, min),
-    sp.KroneckerDelta: lambda *_: real(ZERO, ONE, WHOLE),
-}
+def _is_irrational(expr: sp.Expr) -> bool:
+    """Whether a finite quantity is never rational, as π n − m and atan n − 1 are not for n ≥ 1."""
+    if expr.is_Add or expr.is_Mul:
+        rational, others = sp.sift(expr.args, _is_rational, binary=True)
+        is_kept = expr.is_Add or all(certain(x).is_nonzero for x in rational)
+        return is_kept and len(others) == 1 and _is_irrational(others[0])
+    if expr.is_Pow and expr.base.is_Integer and expr.base > 0 and expr.exp.is_Rational:
+        return not sp.integer_nthroot(expr.base.p, expr.exp.q)[1]
+    if expr.is_Pow:
+        return expr.exp == -1 and _is_irrational(expr.base)
+    if expr.func in _RATIONAL_ONLY_AT:
+        x = expr.args[0]
+        return _is_rational(x) and certain(x - _RATIONAL_ONLY_AT[expr.func]).is_nonzero
+    return bool(expr.is_Atom and expr.is_irrational)
