@@ -65,7 +65,8 @@ def _is_small(base: Certain, count: Value) -> bool:
     """Whether the ends of this power are quick to work out."""
     ends = [x for x in (base.low[0], base.high[0], *(base.grid or ())) if not isinstance(x, float)]
     bits = max((max(abs(x.numerator), x.denominator).bit_length() for x in ends), default=1)
-    return abs(count) <= min(64, MAX_BITS // bits)
+    most = min(64, MAX_BITS // bits)
+    return -most <= count <= most
 
 
 def _increasing(x: Certain, through: tuple[int, int], low: End, high: End) -> Certain:

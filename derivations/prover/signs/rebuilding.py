@@ -23,6 +23,11 @@ from .calculus import certain
 _STEPS = (sp.KroneckerDelta, sp.sign, sp.Piecewise)
 #: SymPy never takes these to be rational, unless it knows their value.
 _TRANSCENDENTAL = (sp.exp, sp.sin, sp.cos, sp.tan, sp.cot)
+#: The functions whose rules for signs are sound, apart from the forms in `_FAULTS`.
+_EXAMINED = (
+    *(*_STEPS, *_TRANSCENDENTAL, sp.log, sp.atan, sp.sinh, sp.cosh),
+    *(sp.Abs, sp.re, sp.im, sp.conjugate),
+)
 _COMPARISONS = (sp.KroneckerDelta, sp.Rel)
 _OPERATORS = (sp.Integral, sp.Sum, sp.Product, sp.Limit)
 
@@ -122,6 +127,11 @@ def _has_angle_of_an_integer(parts: list[sp.Basic]) -> bool:
     return any(_whole_names(x) and not certain(x).is_nonzero for x in slopes)
 
 
+def _has_other_function(parts: list[sp.Basic]) -> bool:
+    """SymPy writes atan(in) as i atanh n, for example, and takes that to be nonzero at n = 0."""
+    return any(x.is_Function and not (_is_unknown(x) or isinstance(x, _EXAMINED)) for x in parts)
+
+
 def _has_misjudged_number(parts: list[sp.Basic]) -> bool:
     """SymPy takes a number's sign from a float, and so finds sin(sin²1 + cos²1 − 1) negative."""
     constants = (sp.Add(*(y for y in x.args if y.is_number)) for x in parts if x.is_Add)
@@ -143,5 +153,6 @@ _FAULTS: tuple[tuple[Callable[[list[sp.Basic]], bool], str], ...] = (
     (_divides_by_integers, "it divides by several whole numbers"),
     (_has_corner_in_integers, "it has a corner or a jump, and several whole numbers"),
     (_has_angle_of_an_integer, "it holds the arctangent of a rational number that may be zero"),
+    (_has_other_function, "it holds a function for which its rules are not known to be sound"),
     (_has_misjudged_number, "the sign of a number in it rests on a rough estimate"),
 )

@@ -188,6 +188,7 @@ def test_cases_that_leave_a_gap_may_have_no_value():
         (1 / (a * b), "divides by several"),
         (a * (abs(b - 5) + 1) / 4, "a corner or a jump"),
         (sp.atan(k), "arctangent"),
+        (sp.atanh(n), "not known to be sound"),
         (sp.sin(HIDDEN_ZERO), "rough estimate"),
         (sp.Integral(sp.sin(1 / w), (w, 0, 1)), "rough estimate"),
     ],

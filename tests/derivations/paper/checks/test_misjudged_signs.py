@@ -34,6 +34,7 @@ FALSE_STEPS = [
     (f"im(sqrt({GAP})) == 0", [], "", MISJUDGED),
     (f"0**{ANGLE} == 0", [], "", MISJUDGED),
     ("delta(atan(k), 0) == 0", [], "", MISJUDGED),
+    ("delta(atan(i*n**3), 0) == 0", [], "", MISJUDGED),
     (f"delta({SMALL}, 1/2) == 0", [], "", MISJUDGED),
     (f"cases((1, {GAP} > 0), (0, {GAP} <= 0)) == 1", [], "", MISJUDGED),
     (f"cases((1, {ANGLE} > 0), (0, {ANGLE} <= 0)) == 1", [], "", MISJUDGED),
