@@ -4,13 +4,15 @@
   a term to be where its symbols are least, even if they stand in a denominator.
 - It answers "no" where it should say "unknown", and draws conclusions. So for an integer k,
   atan k is irrational and hence never zero, and the binomial coefficient C(k, 3) is negative.
+  And i·atanh x and i·x^(1/3) are not real, and hence not zero either.
 - Some functions simplify wrongly when they are rebuilt with a new argument. C(−1, x) becomes
   infinite even for whole x, acot(−x) becomes −acot x even at 0, and Mod(2 Mod(k, 3), 5) squares
   the inner remainder. Orthogonal polynomials are given the parity of their degree even if that is
   negative or not whole, and the Laguerre function at 0 is wrong for a negative whole parameter.
 
-A worker mends these rules. The caller's own SymPy is never changed, so such statements go to a
-worker.
+No proof takes a sign from these rules: `signs` finds them instead. But SymPy still uses the rules
+when it simplifies, so a worker mends them. The caller's own SymPy is never changed, so such
+statements go to a worker.
 """
 
 from __future__ import annotations
@@ -43,9 +45,23 @@ def has_faulty_function(expr: sp.Basic) -> bool:
         return True
     if any(x.func is sp.assoc_laguerre and not x.args[1].is_nonnegative for x in calls):
         return True
+    if _may_be_imaginary_times_zero(expr):
+        return True
     return sum(x.func is sp.Mod for x in calls) > 1 or any(
         x.func in faulty or (x.func is sp.binomial and not x.args[0].is_nonnegative) for x in calls
     )
+
+
+def _may_be_imaginary_times_zero(expr: sp.Basic) -> bool:
+    """Whether it has an imaginary part, and one of which SymPy knows only that it is not so."""
+    parts = expr.atoms(sp.Pow, sp.atanh)
+    parts = {x for x in parts if not (x.is_Pow and x.exp.is_Integer)}
+    has_imaginary = expr.has(sp.I) or any(x.is_imaginary for x in (*parts, *expr.atoms(sp.Symbol)))
+    return has_imaginary and any(map(_is_only_not_imaginary, parts))
+
+
+def _is_only_not_imaginary(x: sp.Expr) -> bool:
+    return x.is_extended_real is None and x.is_imaginary is False and x.is_zero is not False
 
 
 @cache
@@ -62,6 +78,7 @@ def mend_sympy() -> None:
         _doubt_denial(function, "rational", lambda x: x.is_zero is False)
     _doubt_denial(sp.acos, "rational", lambda x: (x - 1).is_zero is False)
     _doubt_denial(sp.binomial, "nonnegative", lambda n, k: n.is_negative and k.is_positive)
+    _doubt_denial(sp.Mul, "extended_real", lambda *xs: not any(map(_is_only_not_imaginary, xs)))
     for function in (sp.rf, sp.ff):
         _doubt_denial(function, "integer", lambda x, k: False)
     _correct(sp.binomial, lambda found, n, k: None if found is sp.zoo and k.free_symbols else found)
@@ -77,8 +94,14 @@ def mend_sympy() -> None:
 def _doubt_denial(function: Any, fact: str, is_sound: Callable[..., object]) -> None:
     """Let SymPy deny this fact about a function only for arguments where that is sound."""
     handlers = getattr(function, "_prop_handler", {})
-    if rule := handlers.get(fact):
-        handlers[fact] = lambda call: rule(call) if is_sound(*call.args) else rule(call) or None
+    if (rule := handlers.get(fact)) is None:
+        return
+
+    def doubting(call: sp.Expr) -> object:
+        answer = rule(call)
+        return None if answer is False and not is_sound(*call.args) else answer
+
+    handlers[fact] = doubting
 
 
 def _correct(function: Any, corrected: Callable[..., sp.Expr | None]) -> None:

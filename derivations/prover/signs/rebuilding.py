@@ -127,6 +127,13 @@ def _has_angle_of_an_integer(parts: list[sp.Basic]) -> bool:
     return any(_whole_names(x) and not certain(x).is_nonzero for x in slopes)
 
 
+def _has_root_times_imaginary(parts: list[sp.Basic]) -> bool:
+    """SymPy takes i·t^(1/3) not to be real, and hence not zero, even for t = 0."""
+    roots = {x for x in parts if x.is_Pow and not x.exp.is_Integer and not certain(x).is_real}
+    has_factor = sp.I in parts or len(roots) > 1 or any(isinstance(x, sp.log) for x in parts)
+    return has_factor and not all((2 * x.exp).is_Integer or certain(x).is_nonzero for x in roots)
+
+
 def _has_other_function(parts: list[sp.Basic]) -> bool:
     """SymPy writes atan(in) as i atanh n, for example, and takes that to be nonzero at n = 0."""
     return any(x.is_Function and not (_is_unknown(x) or isinstance(x, _EXAMINED)) for x in parts)
@@ -153,6 +160,7 @@ _FAULTS: tuple[tuple[Callable[[list[sp.Basic]], bool], str], ...] = (
     (_divides_by_integers, "it divides by several whole numbers"),
     (_has_corner_in_integers, "it has a corner or a jump, and several whole numbers"),
     (_has_angle_of_an_integer, "it holds the arctangent of a rational number that may be zero"),
+    (_has_root_times_imaginary, "it is complex, and holds a root that may be zero"),
     (_has_other_function, "it holds a function for which its rules are not known to be sound"),
     (_has_misjudged_number, "the sign of a number in it rests on a rough estimate"),
 )

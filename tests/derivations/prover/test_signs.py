@@ -9,6 +9,7 @@ from flint import acb, fmpq
 from hypothesis import given, seed, settings
 from hypothesis import strategies as st
 
+from phasetrack.derivations import Claim
 from phasetrack.derivations.evidence import UndecidedError
 from phasetrack.derivations.prover.signs.calculus import certain
 from phasetrack.derivations.prover.signs.rebuilding import put_in, rebuilt
@@ -200,6 +201,15 @@ def test_cases_that_leave_a_gap_may_have_no_value():
 def test_a_value_that_sympy_may_misjudge_is_not_put_where_its_sign_counts(expr, value, cause):
     with pytest.raises(UndecidedError, match=cause):
         put_in(expr, {x: value})
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("function", [sp.atanh, sp.cbrt])
+def test_a_users_claim_keeps_the_zero_of_an_imaginary_multiple(function):
+    # It is zero only on a line that random samples miss.
+    value = sp.I * function(x - 777 * w - 13)
+    with pytest.raises(AssertionError, match=r": false at|no proof was found"):
+        Claim("c", (sp.KroneckerDelta(value, 0, evaluate=False), 0)).check()
 
 
 def test_other_values_and_other_places_are_as_in_sympy():
