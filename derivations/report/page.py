@@ -238,6 +238,7 @@ def _reason(failure: Failure) -> str:
 def in_notation(message: str, passage: Passage) -> str:
     """A verdict or a reason as LaTeX, with its symbols as the passage prints them."""
     names = {x.name: latex for x, latex in reversed(passage.notation.names.items())}
+    names.setdefault("p", "p")  # the argument of a function, which is in no formula
     return typeset(message, names.get, passage.notation.latex, _LONGEST_TEXT)
 
 

@@ -115,7 +115,10 @@ def _ball(node: sp.Expr, exact: Mapping[Any, sp.Expr], balls: Mapping[Any, Any])
         return sum((_ball(term, exact, {**balls, index: acb(k)}) for k in indices), acb(0))
     parts = [_ball(part, exact, balls) for part in node.args]
     if node.is_Add or node.is_Mul:
-        return reduce(operator.add if node.is_Add else operator.mul, parts)
+        try:
+            return reduce(operator.add if node.is_Add else operator.mul, parts)
+        except ValueError:
+            raise UndecidedError(f"the matrices in {node} differ in shape") from None
     if node.is_Pow and isinstance(parts[0], acb_mat):
         if parts[0].nrows() != parts[0].ncols():
             raise UndecidedError("a matrix that is not square has no powers")

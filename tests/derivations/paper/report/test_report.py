@@ -163,7 +163,8 @@ def test_own_claims_are_typeset_and_a_failure_is_shown(tmp_path, compiles_cleanl
     assert "every check passed" not in source
     assert "do not know the rows" in source
     assert r"\input{" not in source
-    assert re.search(r"(?s)\\ptmark\{\\ptfailed\}.*\n\\ptfailure\{false at p = 4, entry", source)
+    failure = r"\\ptfailure\{false at \$p\$~=~4, entry \(0, 1\)"
+    assert re.search(rf"(?s)\\ptmark\{{\\ptfailed\}}.*\n{failure}", source)
 
 
 @pytest.mark.tex
