@@ -10,9 +10,11 @@ import pytest
 from typos import CAUGHT, MISSED, SURVIVED, fate, methods_accept, mistyped, printed_steps, typos_of
 
 from phasetrack.derivations import CLAIMS, verify
-from phasetrack.derivations.evidence import Run
+from phasetrack.derivations.evidence import RefutedError, Run, UndecidedError, failure_from
 from phasetrack.derivations.paper.language.formula import Formula
+from phasetrack.derivations.paper.outcomes import evaluated
 from phasetrack.derivations.running.judging import judge
+from phasetrack.symbolic import InputError
 
 #: The only typos that pass without a proof that they are true: (claim, the changed piece).
 NOTATION = {
@@ -67,8 +69,13 @@ def test_every_typo_is_caught(claim, step, run):
     # The evaluation is a part of `verify`, and its failure must reach the verdict.
     for typo in [typo for typo in typos if fate(typo, run) == CAUGHT][:1]:
         with mistyped(typo, run) as trial:
-            failures = judge(claim, trial).failures
-            assert any(x.residual is not None for x in failures), (str(typo), failures)
+            reasons = [x.reason for x in judge(claim, trial).failures]
+            if step is claim.printed:
+                assert any(x.startswith("the printed form ") for x in reasons), str(typo)
+            else:
+                with pytest.raises((RefutedError, UndecidedError, InputError)) as caught:
+                    evaluated(step, trial)
+                assert failure_from(caught.value, "").reason in reasons, str(typo)
 
 
 @pytest.mark.slow
