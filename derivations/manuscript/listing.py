@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 from ...support.files import PathLike, as_path
 from ..statements.statement import Place
-from .equations import labels_in
+from .advice import advice_on
 from .marks import Mark
-from .reading import Reading
-from .scanner import Display, Scanner
+from .printed.lines import labels_in
+from .reading import Reading, UndeclaredError
+from .tex.scanner import Display, Scanner
+from .tokens import UnreadableError, quoted
 
 
 class ListedDisplay(NamedTuple):
@@ -19,34 +21,56 @@ class ListedDisplay(NamedTuple):
     labels: list[str]
     mark: str | None
     problems: list[str]
-    names: list[str]
+    #: The names to declare, under the words "real" and "complex".
+    names: dict[str, list[str]]
 
     @property
     def declaration(self) -> str | None:
-        """A mark that declares the missing names, ready to paste."""
-        return f"% phasetrack: real {', '.join(self.names)}" if self.names else None
+        """The marks that declare the missing names, ready to paste, one on each line."""
+        lines = (f"% phasetrack: {word} {', '.join(names)}" for word, names in self.names.items())
+        return "\n".join(lines) or None
 
 
-def list_displays(path: PathLike) -> tuple[list[ListedDisplay], Reading]:
+class Listing(NamedTuple):
     """Every display of a manuscript, with or without a mark, and the reading of the marked ones."""
-    reading, listed = Reading(as_path("the manuscript", path)), []
-    scope, refusals = reading.scope, reading.refusals
-    for found in Scanner(reading.path, keeps_all=True):
-        count = len(refusals)
+
+    displays: list[ListedDisplay]
+    #: The places where there may be more displays, which could not be looked into, and why.
+    unseen: list[UnreadableError]
+    reading: Reading
+
+
+def list_displays(path: PathLike) -> Listing:
+    """Read a manuscript, and try each display that has no mark."""
+    reading = Reading(as_path("the manuscript", path))
+    scanner, listed, unseen = Scanner(reading.path, reads_prose=True), [], []
+    for found in reading.surveyed(scanner, keeps_unmarked=True):
+        count = len(reading.refusals)
         reading.take(found)
-        if not isinstance(found, Display):
-            continue
-        if found.mark is None:
-            reading.read(Mark(found.opening.place, "check"), found, is_trial=True)
-        problems = [x.reason for x in refusals[count:] if "is not declared;" not in x.reason]
-        if found.mark is None:
-            del refusals[count:]
-        names = [x for x in scope.undeclared if x not in scope.called and x != "d"]
-        if functions := [x for x in scope.undeclared if x in scope.called]:
-            problems.append(f"it needs a definition of the function {', '.join(functions)}")
-        if "d" in scope.undeclared:
-            problems.append("it has a differential outside an integral, or `d` is to be declared")
-        action = found.mark.action if found.mark else None
-        place, labels = found.opening.place, labels_in(found.tokens)
-        listed.append(ListedDisplay(place, labels, action, list(dict.fromkeys(problems)), names))
-    return listed, reading
+        if isinstance(found, UnreadableError):
+            unseen.append(found)
+        elif isinstance(found, Display) and found.is_displayed:
+            listed.append(_listed(found, reading, count))
+    reason = "is not known, and seems to hold mathematics; say what it does with \\providecommand"
+    unseen += (UnreadableError(at, f"{quoted(x)} {reason}") for x, at in scanner.unseen.items())
+    return Listing(listed, unseen, reading)
+
+
+def _listed(display: Display, reading: Reading, count: int) -> ListedDisplay:
+    """``count`` is the number of refusals that came before this display."""
+    place, scope = display.opening.place, reading.scope
+    if display.mark is None:
+        reading.read(Mark(place, "check"), display, is_trial=True)
+    problems = [x.reason for x in reading.refusals[count:] if not isinstance(x, UndeclaredError)]
+    if display.mark is None:
+        del reading.refusals[count:]
+    names: dict[str, list[str]] = {}
+    for name in scope.undeclared:
+        word, reason = advice_on(name, scope)
+        if word:
+            names.setdefault(word, []).append(name)
+        else:
+            problems.append(f"{quoted(name)} {reason}")
+    action = display.mark.action if display.mark else None
+    labels = labels_in(display.tokens)
+    return ListedDisplay(place, labels, action, list(dict.fromkeys(problems)), names)

@@ -6,39 +6,54 @@ import difflib
 import re
 from dataclasses import dataclass, field
 
-from ..statements.statement import MAX_TIMEOUT, Place, Statement
-from .source import tokens_of
-from .tokens import Token, UnreadableError, quoted
+from ..statements.statement import MAX_TIMEOUT, Place
+from .tokens import Token, UnreadableError, quoted, tokens_of
 
 FACTS = ("positive", "negative", "nonnegative", "nonpositive", "real", "complex", "integer")
+#: The words with which a declaration begins.
+_DECLARING = (*FACTS, "number")
+_OTHER_KINDS = re.compile(
+    r"\s*(function|sequence|matrix|vector|random|gaussian|wiener|white|operator|hermitian|boson)s?\b"
+)
 ACTIONS = ("define", "assume", "check")
+_WORDS = (*ACTIONS, *_DECLARING, "begin", "end")
 #: The largest value of each option that takes a number.
 _LARGEST = {"digits": 300, "timeout": MAX_TIMEOUT}
 _OPTIONS = {
-    "define": ("digits", "timeout"),
-    "assume": ("determines",),
-    "check": ("digits", "timeout", "definite", "where"),
+    "define": ("digits", "timeout", "inline", "as"),
+    "assume": ("determines", "inline"),
+    "check": ("digits", "timeout", "definite", "where", "inline", "as"),
+    "options": ("digits", "timeout"),
 }
-_MARK = re.compile(r"%+\s*phasetrack\s*:\s*([a-zA-Z]*)((?:\\.|[^%])*)")
+_MARK = re.compile(r"%+\s*phasetrack\s*:\s*([a-zA-Z]*)((?:\\.|[^%])*)(.*)")
 _NEARLY = re.compile(r"%[%!\s]*([a-z]{4,12}(?:[ _-]?tra[a-z]*)?)([\s:;,.=-]+)([a-z]*)(.*)")
 _OPTION = re.compile(
-    r"(?<![\\\w{])((?:digits|timeout)\s*=\s*[^\s,]*|(?:definite|where|determines)\b)"
+    r"(?<![\\\w{])((?:digits|timeout)\s*=\s*[^\s,]*|(?:definite|where|determines|inline)\b"
+    r"|as(?=\s+[^\s=<>+-]))"
 )
 _WORD = re.compile(r"\s*([a-zA-Z]{4,})(?![a-zA-Z])")
 
 
 @dataclass
 class Mark:
-    """One mark. Its ``action`` is declare, define, assume or check."""
+    """One mark. Its ``action`` is declare, define, assume, check, begin, end or options."""
 
     place: Place
     action: str
     facts: tuple[str, ...] = ()
+    #: Whether a declaration has the word "number".
+    is_number: bool = False
     digits: int | None = None
+    timeout: float | None = None
     is_definite: bool = False
-    timeout: float = Statement.timeout
-    #: The LaTeX in it, under the keys "formula" (or the names declared), "where" and "determines".
+    is_inline: bool = False
+    #: Its LaTeX, under the keys "formula" (or the names declared), "where", "as" and "determines".
     parts: dict[str, list[Token]] = field(default_factory=dict)
+
+    @property
+    def waits(self) -> bool:
+        """Whether it is about a formula that comes after it."""
+        return self.action in ACTIONS and "formula" not in self.parts
 
 
 def is_mark(comment: str) -> bool:
@@ -57,14 +72,34 @@ def read_mark(comment: Token) -> Mark:
     place = comment.place
     if (match := _MARK.match(comment)) is None:
         raise UnreadableError(place, f"{quoted(comment)} must begin with `% phasetrack:`")
-    word, rest = match.groups()
-    if word in FACTS:
+    word, rest, remark = match.groups()
+    if any(is_mark(remark[x.start() :][:200]) for x in re.finditer("%+", remark)):
+        raise UnreadableError(place, "this line has a second mark; give each mark its own line")
+    if word in _DECLARING or _OTHER_KINDS.match(word):
         return _declaration(place, word + rest)
+    if word in ("begin", "end"):
+        if rest.strip():
+            raise UnreadableError(place, f"`{word}` takes nothing after it; got {quoted(rest)}")
+        return Mark(place, word)
+    if word in _LARGEST:
+        mark = _with_options(Mark(place, "options"), word + rest)
+        if mark.parts:
+            reason = f"`{word}` alone sets a default, as in `{word}=12`; a formula needs `check`"
+            raise UnreadableError(place, reason)
+        return mark
     if word not in ACTIONS:
-        near = _closest(word.lower(), FACTS + ACTIONS, 0.6)
-        hint = f"did you mean `{near}`?" if near else f"it may be {', '.join(ACTIONS + FACTS)}"
+        near = _closest(word.lower(), (*_WORDS, *_LARGEST), 0.6)
+        hint = f"did you mean `{near}`?" if near else f"it may be {', '.join(_WORDS)}"
         raise UnreadableError(place, f"{quoted(word or comment)} is not a mark; {hint}")
-    mark, texts, key = Mark(place, word), {"formula": ""}, "formula"
+    mark = _with_options(Mark(place, word), rest)
+    if mark.is_inline and not mark.waits:
+        raise UnreadableError(place, "`inline` is about the next $…$, so the mark takes no formula")
+    return mark
+
+
+def _with_options(mark: Mark, rest: str) -> Mark:
+    place, word = mark.place, mark.action
+    texts, key = {"formula": ""}, "formula"
     for index, piece in enumerate(_OPTION.split(rest)):
         option, _, value = (x.strip() for x in piece.partition("="))
         if index % 2 == 0:
@@ -77,14 +112,18 @@ def read_mark(comment: Token) -> Mark:
                 allowed = f"a whole number from 1 to {_LARGEST[option]}"
                 raise UnreadableError(place, f"in {quoted(piece)}, {option} must be {allowed}")
             setattr(mark, option, int(value))
-        elif option == "definite":
-            mark.is_definite = True
+        elif option in ("definite", "inline"):
+            setattr(mark, f"is_{option}", True)
         else:
             texts[key := option] = ""
     if (first := _WORD.match(texts["formula"])) and (near := _closest(first[1], _OPTIONS[word])):
         form = f"{near}=12" if near in _LARGEST else near
         raise UnreadableError(place, f"{quoted(first[1])} is not an option; did you mean `{form}`?")
     for key, text in texts.items():
+        if key == "where" and "!=" in text:
+            raise UnreadableError(
+                place, "`!=` could be ≠, or a factorial and =; write \\ne or `! =`"
+            )
         if text.strip():
             mark.parts[key] = _latex(text, place)
         elif key != "formula":
@@ -94,14 +133,18 @@ def read_mark(comment: Token) -> Mark:
 
 def _declaration(place: Place, text: str) -> Mark:
     facts = []
-    while (word := _WORD.match(text)) and (near := _closest(word[1], FACTS)):
+    while (word := _WORD.match(text)) and (near := _closest(word[1], _DECLARING)):
         if word[1] != near:
             raise UnreadableError(place, f"{quoted(word[1])} is not a mark; did you mean `{near}`?")
         facts.append(near)
         text = text[word.end() :].lstrip(", \t")
+    if kind := _OTHER_KINDS.match(text):
+        reason = "cannot be declared: a name is a number, unless `define` gives it a value"
+        raise UnreadableError(place, f"a name of the kind `{kind[1]}` {reason}")
     if not text.strip():
         raise UnreadableError(place, f"`{' '.join(facts)}` needs names after it, between commas")
-    return Mark(place, "declare", tuple(facts), parts={"formula": _latex(text, place)})
+    ranges, names = tuple(x for x in facts if x in FACTS), _latex(text, place)
+    return Mark(place, "declare", ranges, "number" in facts, parts={"formula": names})
 
 
 def _latex(text: str, place: Place) -> list[Token]:

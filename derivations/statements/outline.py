@@ -104,13 +104,13 @@ class Outline:
         position = len(self.parts) if position is None else position
         return [x for x in self.parts[:position] if self.ends.get(x, position + 1) > position]
 
-    def begin(self) -> tuple[int, Glossary]:
-        """Begin a stretch whose definitions and assumptions will end. `end` needs the result."""
-        outer, self.glossary = self.glossary, self.glossary.copy()
-        return len(self.parts), outer
+    def begin(self) -> int:
+        """Begin a stretch whose definitions and assumptions will end, and return its position."""
+        self.glossary = self.glossary.copy()
+        return len(self.parts)
 
     def end(self, start: int, outer: Glossary) -> None:
-        """End all that has been added since the matching `begin`."""
+        """End all that was added since the `begin` at ``start``, and go back to its glossary."""
         self.stretches.append(Outline(self.id, self.title, self.in_force(), self.glossary))
         for part in self.parts[start:]:
             self.ends.setdefault(part, len(self.parts))

@@ -100,6 +100,8 @@ class RelationChain:
     signs: tuple[str, ...]
     #: If it was read from a manuscript, the line on which each sign stands.
     places: tuple[Place, ...] = field(default=(), compare=False)
+    #: If it may ask for more than its author meant: why a counterexample to it may be none.
+    doubt: str = ""
 
     def __iter__(self) -> Iterator[Link]:
         for (left, right), sign in zip(pairwise(self.sides), self.signs, strict=True):
@@ -132,6 +134,11 @@ class Statement:
     def places(self) -> list[Place | None]:
         """Where each of its `links` stands in a manuscript. Python's statements have no places."""
         return [x for chain in self.chains for x in chain.places or [None] * len(chain.signs)]
+
+    @property
+    def doubts(self) -> list[str]:
+        """For each of its `links`, the doubt of its chain."""
+        return [chain.doubt for chain in self.chains for _ in chain.signs]
 
     @property
     def whole(self) -> sp.Tuple:

@@ -7,17 +7,18 @@ alike are one name.
 
 from __future__ import annotations
 
-from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from copy import copy
 from itertools import islice, takewhile
 from typing import NamedTuple
 
 import sympy as sp
 
-from ..statements.definitions import Glossary
-from .tokens import Token, spelled, unreadable
-from .vocabulary import OPERATOR_NAMES, is_label, is_letter
+from ...statements.definitions import Glossary
+from ..tokens import Token, spelled, unreadable
+from ..vocabulary import OPERATOR_NAMES, is_label, is_letter
+from .usage import Usage
 
 MAX_NAME_LETTERS = 12
 
@@ -87,32 +88,52 @@ def as_name(tokens: Sequence[Token]) -> Spelling | None:
     return found if found.length == len(tokens) else None
 
 
-def take(rest: deque[Token], count: int) -> list[Token]:
-    """Remove the first tokens, and return them."""
-    return [rest.popleft() for _ in range(count)]
-
-
 class Names:
     """What each name stands for. A name whose definition was refused stands for None."""
 
-    def __init__(self, glossary: Glossary) -> None:
-        self.glossary = glossary
+    def __init__(self, glossary: Glossary, usage: Usage) -> None:
+        self.glossary, self.usage = glossary, usage
         self.known: dict[str, sp.Expr | Function | None] = {}
+        #: The names that were declared with the word "number", and those that hold an average.
+        self.numbers: set[str] = set()
+        self.averages: list[str] = []
         #: The names that were used without being declared, each with its first token.
         self.undeclared: dict[str, Token] = {}
         #: Those among them that are followed by brackets in the way that a function is.
         self.called: set[str] = set()
-        #: The symbols of the equations in force, and every symbol that has been a variable.
+        #: The symbols of the assumptions in force, and those of the equations among them.
+        self.assumed: set[sp.Basic] = set()
         self.tied: set[sp.Basic] = set()
+        #: Every symbol that has been a variable.
         self.once_bound: set[sp.Symbol] = set()
+        #: Whether any formula has had Dirac's delta.
+        self.has_delta = False
         self._bound: list[sp.Symbol] = []
         self._indices: set[sp.Symbol] = set()
         self._most_letters = 1
 
+    def inner(self, glossary: Glossary) -> Names:
+        """The same names, to which others can be added apart from these."""
+        made = Names(glossary, self.usage)
+        for name, value in vars(self).items():
+            if name not in ("glossary", "usage"):
+                setattr(made, name, copy(value))
+        return made
+
     def add(self, name: Spelling, meaning: sp.Expr | Function | None) -> None:
         """Let a name exist from here on."""
+        if name.whole not in self.known and name.whole.startswith((r"\langle", r"\bar")):
+            self.averages.append(name.whole)
         self.known[name.whole] = meaning
         self._most_letters = max(self._most_letters, len(name.letters))
+
+    def is_bound(self, name: str) -> bool:
+        """Whether it is the variable of an integral, a sum or a function that is being read."""
+        return any(x.name == name for x in self._bound)
+
+    def is_exempt(self, name: str) -> bool:
+        """Whether it is sure to be a number, or is undeclared and so refused anyway."""
+        return name in self.numbers or name in self.undeclared or self.is_bound(name)
 
     @contextmanager
     def binding(self, variables: Sequence[sp.Symbol]) -> Iterator[None]:

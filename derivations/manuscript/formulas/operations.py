@@ -9,8 +9,8 @@ from collections.abc import Sequence
 import sympy as sp
 from sympy.matrices.expressions.matexpr import MatrixElement
 
-from ...support import inputs
-from .tokens import Token, spelled, unreadable
+from ....support import inputs
+from ..tokens import Token, spelled, unreadable, use
 
 #: Powers with a larger whole exponent are first tested for the size of their value.
 _HARMLESS_EXPONENT = 20
@@ -41,6 +41,7 @@ def entry(matrix: sp.Expr, subscript: Token, piece: Piece) -> sp.Expr:
     indices = re.fullmatch(r"([1-9]),?([1-9])", spelled(subscript.items))
     if not indices or int(indices[1]) > matrix.rows or int(indices[2]) > matrix.cols:
         raise unreadable(piece, f"is no entry of {shape(matrix)}; the first entry is _{{11}}")
+    use([subscript])
     return MatrixElement(matrix, int(indices[1]) - 1, int(indices[2]) - 1)
 
 

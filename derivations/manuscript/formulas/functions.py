@@ -2,48 +2,41 @@
 
 from __future__ import annotations
 
-from abc import abstractmethod
 from collections import deque
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import islice
 
 import sympy as sp
 
-from ..statements.definitions import substituted
-from .calculus import OPERATORS, TIMES, Calculus
-from .names import Function, Spelling, as_name, spelling, take
+from ...statements.definitions import substituted
+from ..tokens import BRACKETS, Token, split, take, unreadable, use
+from ..vocabulary import FUNCTION_NAMES, OPERATORS, TIMES
+from .evaluation import Evaluation
+from .names import Function, Spelling, as_name, spelling
 from .operations import power, product, quotient, scalar, square
-from .tokens import Token, split, unreadable
-from .vocabulary import OPERATOR_NAMES
+from .products import ANGLE_FUNCTIONS, FREQUENCIES, TIMES_ELAPSED
+from .usage import Bracket, bracket_after
 
-BRACKETS = ("(", "[", r"\{")
-_ANGLES = "sin cos tan cot sec csc sinh cosh tanh coth sech csch"
-_OF_AN_ANGLE = {name: getattr(sp, name) for name in _ANGLES.split()}
 _BY_WORD = (
-    _OF_AN_ANGLE
-    | {f"arc{x}": getattr(sp, f"a{x}") for x in ("sin", "cos", "tan", "sinh", "cosh", "tanh")}
-    | {"arsinh": sp.asinh, "arcosh": sp.acosh, "artanh": sp.atanh, "erf": sp.erf, "erfc": sp.erfc}
-    | {"exp": sp.exp, "ln": sp.log, "log": sp.log, "arg": sp.arg, "Re": sp.re, "Im": sp.im}
-    | {"sgn": sp.sign, "sign": sp.sign, "min": sp.Min, "max": sp.Max, "diag": sp.diag}
+    {f"arc{x}": getattr(sp, f"a{x}") for x in ("sin", "cos", "tan", "sinh", "cosh", "tanh")}
+    | {"arsinh": sp.asinh, "arcosh": sp.acosh, "artanh": sp.atanh, "ln": sp.log}
+    | {"Re": sp.re, "Im": sp.im, "sgn": sp.sign, "min": sp.Min, "max": sp.Max}
     | {"det": sp.Determinant, "tr": sp.Trace, "Tr": sp.Trace}
 )
-FUNCTIONS = {
-    rf"\{word}" if rf"\{word}" in OPERATOR_NAMES else rf"\mathrm{{{word}}}": function
-    for word, function in _BY_WORD.items()
-}
+FUNCTIONS = {x: _BY_WORD.get(word) or getattr(sp, word) for word, x in FUNCTION_NAMES.items()}
+#: O(r) and o(r) as they were written. `asymptotics` gives them their meaning.
+BIG_O, SMALL_O = sp.Function("O"), sp.Function("o")
+_REMAINDERS = dict.fromkeys(("O", r"\mathcal{O}", r"\mathrm{O}", r"\mathscr{O}"), BIG_O)
+_REMAINDERS |= dict.fromkeys(("o", r"\mathrm{o}"), SMALL_O)
 #: These letters are functions only before a bracket, and only if they are not names.
-_LETTERS = {r"\Gamma": sp.gamma, r"\zeta": sp.zeta}
+_LETTERS = {r"\Gamma": sp.gamma, r"\zeta": sp.zeta, r"\delta": sp.DiracDelta} | _REMAINDERS
 _BESSEL = {"J": sp.besselj, "Y": sp.bessely, "I": sp.besseli, "K": sp.besselk}
 _BESSEL |= {rf"\mathrm{{{letter}}}": function for letter, function in _BESSEL.items()}
-_FREQUENCIES, _TIMES_ELAPSED = (r"\omega", r"\Omega"), ("t", r"\tau")
 
 
-class Calls(Calculus):
+class Calls(Evaluation):
     """The part of `FormulaReader` that reads functions."""
-
-    @abstractmethod
-    def factor(self, rest: deque[Token]) -> sp.Expr:
-        """The next factor, with its powers."""
 
     def _arguments(self, bracket: Token, count: int | None, piece: list[Token]) -> list[sp.Expr]:
         parts = split(bracket.items, (",", ";"))
@@ -56,6 +49,7 @@ class Calls(Calculus):
         if name.superscript is None:
             return value
         if name.superscript.items == ["*"] and not value.is_Matrix:
+            use([name.superscript])
             return sp.conjugate(value, evaluate=False)
         script = name.superscript.items
         if script[0] in ("-", "("):
@@ -66,24 +60,41 @@ class Calls(Calculus):
         return power(value, self.expression(script, name.superscript), piece)
 
     def is_standard_call(self, name: Spelling, rest: deque[Token]) -> bool:
-        """Whether these letters, which are no name, begin a call of Γ, ζ or a Bessel function."""
-        letter = name.letters[0]
-        if len(rest) <= name.length or rest[name.length] not in BRACKETS:
+        """Whether these letters, which are no name, begin a call of Γ, δ, O, J₀ or the like."""
+        letter, usage = name.letters[0], self.scope.usage
+        if letter not in (_BESSEL if name.subscript else _LETTERS):
             return False
-        if name.subscript is None:
-            return letter in _LETTERS
+        bracket, *following = [*islice(rest, name.length, name.length + 2)] or [letter]
+        if bracket not in BRACKETS:
+            return False
         # Beside a declared I_1, the I_0 in I_0(1 + x) is more likely a name that was forgotten.
-        return letter in _BESSEL and not any(x.startswith(f"{letter}_") for x in self.scope.known)
+        if name.subscript and any(x.startswith(f"{letter}_") for x in self.scope.known):
+            return False
+        look = bracket_after(letter, bracket, "".join(following))
+        if look in (Bracket.ARGUMENT, Bracket.TERM) or letter in _REMAINDERS:
+            return True
+        # So is one that the manuscript uses as a factor, and never calls with a plain argument.
+        is_factor = name.base in usage.last_in_term or (name.subscript and look is Bracket.FACTOR)
+        return name.base in usage.calls or not is_factor
 
     def standard_call(self, name: Spelling, rest: deque[Token]) -> sp.Expr:
-        """Γ(x), ζ(s) or a Bessel function."""
+        """Γ(x), ζ(s), δ(x), O(x) or a Bessel function."""
         piece = take(rest, name.length + 1)
+        use(x for x in piece[:-1] if x not in ("^", "_"))
         argument = scalar(self._arguments(piece[-1], 1, piece)[0], piece)
-        order = [self._end(name.subscript)] if name.subscript else []
-        function = partial((_LETTERS | _BESSEL)[piece[0]], *order, evaluate=False)
-        return self._raised(self._primed(function, argument, name.primes), name, piece)
+        head = (_BESSEL if name.subscript else _LETTERS)[piece[0]]
+        if piece[0] in _REMAINDERS and (name.length > 1 or not self.is_checking):
+            raise unreadable(piece, "is read only as a term of an equation that is checked")
+        if head is sp.DiracDelta:
+            if name.superscript:
+                raise unreadable(piece, "could be a power, a derivative or several dimensions")
+            self.scope.has_delta = True
+            return head(argument, *[name.primes] if name.primes else [], evaluate=False)
+        order = [self.script(name.subscript)] if name.subscript else []
+        function = partial(head, *order, evaluate=False)
+        return self._raised(self.primed(function, argument, name.primes), name, piece)
 
-    def _primed(self, function: Callable[..., sp.Expr], argument: sp.Expr, count: int) -> sp.Expr:
+    def primed(self, function: Callable[..., sp.Expr], argument: sp.Expr, count: int) -> sp.Expr:
         """A function with ``count`` primes. In J_x'(x) they act only on the argument."""
         if not count:
             return function(argument)
@@ -97,6 +108,7 @@ class Calls(Calculus):
     def own_call(self, function: Function, name: Spelling, rest: deque[Token]) -> sp.Expr:
         """A call of a function that the manuscript defines. ``name`` has only the extra scripts."""
         piece = take(rest, name.length)
+        use(x for x in piece if x is not name.superscript)
         if rest and rest[0] in BRACKETS:
             piece.append(rest.popleft())
             arguments = self._arguments(piece[-1], len(function.parameters), piece)
@@ -104,8 +116,9 @@ class Calls(Calculus):
             arguments = [self.scope.symbol(x.name) for x in function.parameters]
             if None in arguments or not set(self.differentiating) & set(arguments):
                 raise unreadable(piece, "was defined as a function, so it needs its arguments")
+        self.had_no_arguments = piece[-1] not in BRACKETS
         for parameter, argument in zip(function.parameters, arguments, strict=True):
-            self._require_within(parameter, scalar(argument, piece), piece)
+            self.require_within(parameter, scalar(argument, piece), piece)
         if name.primes and (len(arguments) > 1 or function.matrix is not None):
             raise unreadable(piece, "has a prime, which only a scalar function of one variable may")
         if function.matrix is not None:
@@ -116,10 +129,11 @@ class Calls(Calculus):
         elif not name.primes:
             value = function.head(*arguments)
         else:
-            value = self._primed(function.head, arguments[0], name.primes)
+            value = self.primed(function.head, arguments[0], name.primes)
         return self._raised(value, name, piece)
 
-    def _require_within(self, parameter: sp.Symbol, argument: sp.Expr, piece: list[Token]) -> None:
+    def require_within(self, parameter: sp.Symbol, argument: sp.Expr, piece: list[Token]) -> None:
+        """Refuse an argument that may lie outside the range for which the function was defined."""
         for fact in ("integer", "positive", "negative", "nonnegative", "nonpositive", "real"):
             if getattr(parameter, f"is_{fact}") and not getattr(
                 self.scope.glossary.written_out(argument), f"is_{fact}"
@@ -132,6 +146,7 @@ class Calls(Calculus):
         name = spelling(rest)
         piece = take(rest, name.length)
         head, function = piece[0], FUNCTIONS[piece[0]]
+        head.use()
         if name.primes or (name.subscript and head != r"\log"):
             raise unreadable(piece, "has a subscript or a prime, whose meaning is not known")
         if not rest or rest[0] in ("+", "-", "/", *TIMES):
@@ -145,11 +160,6 @@ class Calls(Calculus):
             lone = as_name(inside)
             is_clear = takes_several or function is sp.Determinant
             is_clear |= lone is not None and len(lone.letters) == 1 and not lone.superscript
-            is_phase = function in _OF_AN_ANGLE.values() and any(x in _FREQUENCIES for x in inside)
-            is_phase &= not any(x in _TIMES_ELAPSED for x in inside)
-            if is_phase and {"+", "-"} & set(inside) and rest and rest[0] in _TIMES_ELAPSED:
-                reason = f"may have {rest[0]} inside the argument or outside it; add brackets"
-                raise unreadable([*piece, rest[0]], reason)
             if rest and rest[0] in ("!", "^") and not is_clear:
                 reason = "may apply the last sign to the argument or to the value; add brackets"
                 raise unreadable([*piece, rest[0]], reason)
@@ -179,8 +189,8 @@ class Calls(Calculus):
         """An argument without brackets is one factor, or an angle such as 2x, 2πx or ωt."""
         whole = [*piece, *rest]
         last, found = rest[0], [self.factor(rest)]
-        while function in _OF_AN_ANGLE.values() and rest and not rest[0].is_spaced:
-            is_phase = last in _FREQUENCIES and rest[0] in _TIMES_ELAPSED
+        while piece[0] in ANGLE_FUNCTIONS and rest and not rest[0].space:
+            is_phase = last in FREQUENCIES and rest[0] in TIMES_ELAPSED
             if not (found[-1].is_Integer or found[-1] is sp.pi or is_phase):
                 break
             if (last := rest[0]) in ("/", *TIMES, *BRACKETS) or self._begins_function(rest):
@@ -193,7 +203,11 @@ class Calls(Calculus):
             is_scaled = rest[0] in TIMES and "".join(list(rest)[1:4]) == "10^"
             kin = (sp.re, sp.im) if function in (sp.re, sp.im) else (function,)
             may_go_on = self._begins_function(rest) and FUNCTIONS.get(rest[0]) not in kin
-            is_ended &= not is_scaled and (function in _OF_AN_ANGLE.values() or not may_go_on)
+            is_ended &= not is_scaled and (piece[0] in ANGLE_FUNCTIONS or not may_go_on)
+            # They also write cos 2π · f for cos(2πf).
+            is_ended &= not (
+                piece[0] in ANGLE_FUNCTIONS and rest[0] in TIMES and not found[-1].free_symbols
+            )
         if not is_ended:
             reason = f"has two readings; put the argument of {piece[0]} in brackets"
             raise unreadable(whole, reason)

@@ -1,0 +1,48 @@
+"""What the layers of `FormulaReader` share."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections import deque
+from collections.abc import Sequence
+
+import sympy as sp
+
+from ..tokens import Token
+from .names import Names
+from .operations import scalar
+
+
+class ReaderBase(ABC):
+    """The state of a reader, and the methods through which its layers call back on the whole."""
+
+    def __init__(self, scope: Names) -> None:
+        self.scope = scope
+        #: The variables of the operators that took the rest of the latest term.
+        self.ended: list[sp.Symbol] = []
+        #: The variables that a bar in the latest term has fixed, though it may reach further back.
+        self.barred: list[sp.Symbol] = []
+        #: The variables of the derivative whose operand is being read.
+        self.differentiating: list[sp.Symbol] = []
+        #: Whether the latest defined function stood without its arguments, as the f of df/dx does.
+        self.had_no_arguments = False
+        #: The names of the variables of the integrals that the display has had so far.
+        self.integrated: list[str] = []
+        #: Whether O() and an integral without limits may stand here, as in a statement to check.
+        self.is_checking = False
+
+    @abstractmethod
+    def expression(self, tokens: Sequence[Token], owner: Token) -> sp.Expr:
+        """The value of a sum of terms. ``owner`` is quoted if there are no tokens."""
+
+    @abstractmethod
+    def factors(self, rest: deque[Token], owner: Token) -> list[sp.Expr]:
+        """The factors of one term, which takes up all of ``rest``."""
+
+    @abstractmethod
+    def factor(self, rest: deque[Token]) -> sp.Expr:
+        """The next factor, with its powers."""
+
+    def script(self, script: Token) -> sp.Expr:
+        """The value of a subscript or a superscript, which must be a scalar."""
+        return scalar(self.expression(script.items, script), [script])

@@ -1,0 +1,192 @@
+"""What letters stand for: a name, a constant, an entry of a matrix, or a function."""
+
+from __future__ import annotations
+
+import re
+from collections import deque
+from collections.abc import Sequence
+from itertools import islice
+
+import sympy as sp
+
+from ..tokens import BRACKETS, Token, spelled, take, token, unreadable, use, walk
+from ..vocabulary import AND, CONDITION_WORDS, DERIVATIVES, TRANSPOSES, is_label, is_letter
+from .functions import Calls
+from .names import Function, Spelling, UnusableError, spelling
+from .operations import entry
+from .products import Factor, Look
+from .usage import Bracket, bracket_after, function_words
+
+CONSTANTS = {r"\pi": sp.pi, "e": sp.E, "i": sp.I, r"\imath": sp.I}
+CONSTANTS |= {r"\mathrm{e}": sp.E, r"\mathrm{i}": sp.I}
+_PROSE = (
+    *CONDITION_WORDS,
+    AND,
+    *(rf"\mathrm{{{x}}}" for x in ("or", "mod", "so", "then", "otherwise")),
+)
+_TWO_INDICES = re.compile(r"(\d|\\[a-zA-Z]+ ?|[a-zA-Z]),?(\d|\\[a-zA-Z]+|[a-zA-Z])")
+
+
+class Letters(Calls):
+    """The part of `FormulaReader` that reads names."""
+
+    def with_function_words(self, tokens: Sequence[Token]) -> Sequence[Token]:
+        """The tokens with one function in place of letters that spell it, as in cos(x)."""
+        if len(tokens) < 3 or not (words := function_words(tokens)):
+            return tokens
+        found = list(tokens)
+        for start, end, word in reversed(words):
+            letters = found[start:end]
+            firsts = range(max(start - 3, 0), start + 1)
+            names = ((k, self.scope.leading(found[k:])) for k in firsts if is_letter(found[k]))
+            if any(k + len(name.letters) >= end for k, name in names):
+                continue  # they are part of a longer name that was declared
+            if not all(x in self.scope.known or x in CONSTANTS for x in letters):
+                found[start:end] = [word]
+            elif len(letters) > 2 or found[end] in BRACKETS:
+                reason = "could be a function or a product of names; write a backslash before it"
+                raise unreadable(letters, f"{reason}, or blanks between its letters")
+        return found
+
+    def name(self, rest: deque[Token]) -> Factor:
+        """The name with which the tokens begin. A power of it is left in ``rest``."""
+        scope = self.scope
+        name = scope.leading(rest)
+        key = base = name.base
+        if name.superscript and (name.whole in scope.known or self._has_label_above(name)):
+            scope.require_no_power(name)
+            key, name = name.whole, name._replace(superscript=None)
+        if key not in scope.known:
+            if key == base and isinstance(own := scope.known.get(name.stem), Function):
+                return Factor(self.own_call(own, name, rest), Look.CLOSED)
+            if (found := self._derived(name, rest)) is not None:
+                return Factor(found, Look.CLOSED)
+            if key == base and self.is_standard_call(name, rest):
+                return Factor(self.standard_call(name, rest), Look.CLOSED)
+        meaning = scope.known.get(key, CONSTANTS.get(key))
+        if isinstance(meaning, Function):
+            return Factor(self.own_call(meaning, name._replace(primes=0), rest), Look.CLOSED)
+        if meaning is None:
+            if key in scope.known:
+                raise UnusableError
+            key, name = self._undeclared(key, name, rest)
+            meaning = sp.Symbol(key, real=True)
+        piece = take(rest, name.length)
+        use(x for x in piece if x is not name.superscript)
+        scripts = [x for x in piece if x == "_" or (x == "^" and key != base)]
+        scope.require_no_index(name, meaning, scripts)
+        if name.superscript:
+            meaning = self._raised_name(key, name, meaning, piece)
+            rest.appendleft(name.superscript)
+        return Factor(meaning, Look.CONSTANT if meaning.is_number else Look.NAME, (), key, name)
+
+    def _raised_name(
+        self, key: str, name: Spelling, meaning: sp.Expr, piece: list[Token]
+    ) -> sp.Expr:
+        """The base of a name's superscript, unless that might be no power of this name."""
+        assert name.superscript is not None
+        scope, script = self.scope, list(name.superscript.items)
+        if meaning is sp.E or key == "e":
+            return self._base_of_exponential(meaning, script, piece)
+        if scope.is_exempt(key) or meaning.is_Matrix or meaning.is_number:
+            return meaning
+        if script == ["*"] and scope.glossary.written_out(meaning).is_real:
+            reason = f"could be another name, since the conjugate of a real {key} would be {key}"
+            remedy = (
+                f"declare {key}^* as a name, or add the word `number` to the declaration of {key}"
+            )
+            raise unreadable(piece, f"{reason}; {remedy}")
+        indices = spelled(name.subscript.items) if name.subscript else ""
+        letter = name.letters[-1]
+        is_matrix = isinstance(scope.known.get(letter), sp.MatrixSymbol) or (
+            letter not in scope.known and letter in scope.usage.last_in_term
+        )
+        is_before = piece[-1] is not name.superscript
+        if script == ["-", "1"] and _TWO_INDICES.fullmatch(indices) and (is_matrix or is_before):
+            reason = f"could be an entry of the inverse of {letter}, or one over an entry"
+            raise unreadable(
+                piece, f"{reason}; add brackets, or declare {key} with the word `number`"
+            )
+        return meaning
+
+    def _base_of_exponential(
+        self, base: sp.Expr, script: list[Token], piece: list[Token]
+    ) -> sp.Expr:
+        """Beside a charge e, the e in e^{eV/T} is still the base of the exponential."""
+        scope, letters = self.scope, {x for x in walk(script) if is_letter(x)}
+        if base is not sp.E and (not letters or scope.is_exempt("e")):
+            return base
+        if base is not sp.E and not ({"e", "i"} & letters or {"-", "/", r"\frac"} & set(script)):
+            reason = "could be a power of the name e or the exponential; write \\mathrm{e} for that"
+            raise unreadable(piece, f"{reason}, or declare e with the word `number`")
+        for unit in sorted({"i", "j"} & {*script} - scope.numbers):
+            if (symbol := scope.symbol(unit)) is not None and (
+                unit == "i" or not symbol.is_integer
+            ):
+                reason = f"may have the imaginary unit, but {unit} is a name; write \\mathrm{{i}}"
+                remedy = f"or put `define {unit} = \\mathrm{{i}}` in place of its declaration"
+                raise unreadable(piece, f"{reason}, {remedy}, or add the word `number` to that")
+        return sp.E
+
+    def _derived(self, name: Spelling, rest: deque[Token]) -> sp.Expr | None:
+        """What an undeclared name takes from a known one: A_{12} of a matrix, or ḟ(t) of f(t)."""
+        known, letter = self.scope.known, name.letters[0]
+        if dots := re.fullmatch(r"\\(dd?)ot\{(.*)\}", letter):
+            own = known.get(name._replace(letters=[token(dots[2], letter.place)]).base)
+            if isinstance(own, Function) and not name.primes:
+                return self.own_call(own, name._replace(primes=len(dots[1])), rest)
+        matrix = known.get(letter)
+        if not isinstance(matrix, sp.MatrixSymbol) or not name.subscript or name.primes:
+            return None
+        if not re.fullmatch(r"\d,?\d", spelled(name.subscript.items)):
+            return None
+        letter.use()
+        return self.entry_of(matrix, [rest.popleft()], rest)
+
+    def entry_of(self, matrix: sp.Expr, piece: list[Token], rest: deque[Token]) -> sp.Expr:
+        """The entry that the next scripts pick. A power of that entry is left in ``rest``."""
+        scripts = spelling([piece[-1], *islice(rest, 3)])
+        assert scripts.subscript is not None
+        piece = [*piece, *take(rest, scripts.length - 1)]
+        above = list(scripts.superscript.items) if scripts.superscript else []
+        if len(above) == 1 and above[0] in TRANSPOSES and above[0] not in self.scope.known:
+            use(above)
+            return entry(sp.Transpose(matrix), scripts.subscript, piece)
+        is_square = piece[-1] is scripts.superscript and "".join(above).isdigit()
+        if above and not (is_square or above == ["*"]):
+            reason = "could be an entry of the power, or a power of the entry; add brackets"
+            raise unreadable(piece, reason)
+        rest.extendleft(filter(None, [scripts.superscript]))
+        return entry(matrix, scripts.subscript, piece)
+
+    def _has_label_above(self, name: Spelling) -> bool:
+        """Whether a superscript, such as + or an upright word, can only be a part of the name."""
+        script = name.superscript.items if name.superscript else ()
+        if len(script) != 1 or not is_label(script):
+            return False
+        word = script[0]
+        if word == "(":
+            return name.base not in self.scope.known and name.base not in CONSTANTS
+        is_known = word in self.scope.known or word in CONSTANTS or word in TRANSPOSES
+        return word in ("+", "-") or (word.startswith(r"\mathrm{") and not is_known)
+
+    def _undeclared(self, key: str, name: Spelling, rest: deque[Token]) -> tuple[str, Spelling]:
+        """Note the name and read on, so that one run finds every name that is missing."""
+        scope, parts = self.scope, [*name.letters, *filter(None, [name.subscript])]
+        if not is_label(parts) and parts[0] == r"\langle":
+            raise unreadable(parts, "is an average, which is read only as a name with no calculus")
+        if not is_label(parts):
+            raise unreadable(parts, "cannot be a name, since it holds a command that is not known")
+        if name.letters[0] in DERIVATIVES[1:] or name.letters[0] in _PROSE:
+            raise unreadable(rest, "cannot be read here")
+        if key != "d" and scope.usage.is_prefix(key) and len(rest) > 1 and is_letter(rest[1]):
+            name = spelling(rest, 2)
+            key = name.base
+        scope.undeclared.setdefault(key, name.letters[0])
+        bracket, *following = [*islice(rest, name.length, name.length + 2)] or [rest[0]]
+        if bracket in BRACKETS:
+            look = bracket_after(name.letters[-1], bracket, "".join(following))
+            if look in (Bracket.ARGUMENT, Bracket.TERM):
+                scope.called.add(key)
+                del rest[name.length]
+        return key, name

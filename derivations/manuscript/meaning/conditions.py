@@ -1,0 +1,188 @@
+"""Reading the conditions of a statement, and telling a condition from one more statement."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import sympy as sp
+
+from ...statements.statement import Link
+from ..formulas.calculus import Approach
+from ..formulas.names import Names, as_name
+from ..formulas.reader import FormulaReader
+from ..tokens import Token, like, quoted, spelled, split, stripped, token, unreadable, use, walk
+from ..vocabulary import AND, CONDITION_WORDS, SIGNS, WIDE_SPACE, is_letter
+
+_GAP, _ALL = r"\quad", (r"\mathrm{all}", r"\forall")
+_LESS = ("<", r"\le")
+WHERE = "if it is a condition, put it after `where` in the mark"
+
+
+class Conditions(NamedTuple):
+    """The hypotheses that some words put on a statement, and the limit that they name."""
+
+    hypotheses: tuple[sp.Basic, ...] = ()
+    approach: Approach | None = None
+
+
+class _Part(NamedTuple):
+    tokens: list[Token]
+    #: What stands between it and the part before it.
+    joints: list[Token]
+
+
+def read_conditions(tokens: Sequence[Token], reader: FormulaReader, is_printed: bool) -> Conditions:
+    """The meaning of "for x > 0, y > 0" in a display, or of what follows `where` in a mark."""
+    hypotheses, approach, names = list[sp.Basic](), None, list[list[Token]]()
+    parts = list(_parts(stripped(tokens)))
+    if not parts:
+        raise unreadable(tokens, "has no condition after it")
+    for index, (part, joints) in enumerate(parts):
+        if limit := _as_limit(part):
+            if approach is not None:
+                raise unreadable(part, "is a second limit, and only one is read")
+            approach = read_approach(limit, reader)
+        elif as_name(part):
+            names.append(part)
+        else:
+            relations = [[*name, *_after_name(part)] for name in names]
+            if index and not names:
+                relations += _rest_of_range(parts[index - 1].tokens, part, joints, is_printed)
+                if is_printed and not relations:
+                    _require_condition(part, joints)
+            for relation in (*relations, part):
+                hypotheses += reader.conditions(relation, part[0])
+            names = []
+    if names and not any(x in _ALL for x in tokens):
+        raise unreadable(names[0], "is no condition; write a relation such as x > 0")
+    for name in names:  # "for all x" adds nothing, since every statement is about all values
+        reader.expression(name, name[0])
+    return Conditions(tuple(hypotheses), approach)
+
+
+def read_approach(tokens: Sequence[Token], reader: FormulaReader) -> Approach:
+    """The limit in which a statement is made. Its variable must be a declared name."""
+    approach = reader.approach(tokens, tokens)
+    name, scope = approach.variable.name, reader.scope
+    if name not in scope.known:
+        scope.undeclared.setdefault(name, tokens[0])
+    elif scope.symbol(name) is None:
+        raise unreadable(tokens, f"is no limit, since {name} is a defined name")
+    elif scope.symbol(name) != approach.variable:
+        raise unreadable(tokens, f"takes {name} beyond what it was declared to be")
+    return approach
+
+
+def _parts(tokens: list[Token]) -> Iterator[_Part]:
+    part, joints = list[Token](), list[Token]()
+    for x in [*tokens, None]:
+        if x is not None and x not in (",", ";", _GAP, AND, *CONDITION_WORDS, *_ALL):
+            part.append(x)
+            continue
+        if part:
+            yield _Part(list(part[0].items) if part == ["("] else part, joints)
+            part, joints = [], []
+        if x is not None:
+            x.use()
+            joints.append(x)
+
+
+def _as_limit(part: list[Token]) -> list[Token] | None:
+    """x → 0 as it is, and the same for x ≪ 1, |x| ≪ 1 and x ≫ 1. None if it is no limit."""
+    if r"\to" in part:
+        return part
+    if part[-2:] not in ([r"\ll", "1"], [r"\gg", "1"]):
+        return None
+    *name, sign, one = part
+    if sign == r"\gg":
+        return [*name, like(sign, r"\to"), like(one, r"\infty")]
+    if name[:1] == name[-1:] == ["|"]:
+        use([name[0], name[-1]])
+        return [*name[1:-1], like(sign, r"\to"), like(one, "0")]
+    return [*name, like(sign, r"\to"), token("+", one.place), like(one, "0")]
+
+
+def _after_name(part: list[Token]) -> list[Token]:
+    """The "> 0" of "x, y > 0", which is said of each name."""
+    at = next((index for index, x in enumerate(part) if x in (*SIGNS, r"\in")), 0)
+    if not as_name(part[:at]) or part[at] == "=":
+        raise unreadable(part, "comes after a name that has no condition; write one for each name")
+    return part[at:]
+
+
+def _rest_of_range(
+    before: list[Token], part: list[Token], joints: list[Token], is_printed: bool
+) -> list[list[Token]]:
+    """The x < 1 and the 0 < y that "0 < x, y < 1" also says."""
+    low = [index for index, x in enumerate(before) if x in SIGNS]
+    high = [index for index, x in enumerate(part) if x in SIGNS]
+    if joints != [","] or len(low) != 1 or len(high) != 1 or part[0].space >= WIDE_SPACE:
+        return []
+    first, second = before[low[0] + 1 :], part[: high[0]]
+    is_one_way = (before[low[0]] in _LESS) == (part[high[0]] in _LESS)
+    if {"=", r"\ne"} & {*before, *part} or not (is_one_way and as_name(first) and as_name(second)):
+        return []
+    if not is_printed or as_name(before[: low[0]]):
+        reason = "could be two conditions or one range for two names; join them with `and`"
+        raise unreadable([*before, *joints, *part], reason)
+    return [[*first, *part[high[0] :]], [*before[: low[0] + 1], *second]]
+
+
+def _require_condition(part: list[Token], joints: list[Token]) -> None:
+    """After "for x > 0,", what does not look like a condition may be the next statement."""
+    if any(x in CONDITION_WORDS for x in joints):
+        return
+    left, *right = split(part, ("=",))
+    is_apart = _GAP in joints or part[0].space >= WIDE_SPACE, is_letter
+    if right:  # such as y = 2, or y = 2x just after a comma
+        is_simple = bool(as_name(left)) and not (is_apart and any(map(is_letter, walk(right[0]))))
+    else:
+        is_simple = not is_apart or all(x == "_" or not (x.items or x == "+") for x in part)
+    if not is_simple:
+        reason = "could be a statement or one more condition; put \\text{for} before a condition"
+        raise unreadable(part, f"{reason}, and give a statement its own line")
+
+
+def doubt_of_statement(
+    links: list[Link], tokens: list[Token], first: Link, given: Sequence[sp.Basic], scope: Names
+) -> str:
+    """Why what follows the statement ``first`` may be its condition, as in "a = b, x > 0".
+
+    The answer is empty if it is a statement, or follows from what is ``given``. A bound on a name
+    of which nothing else is known could never hold as a statement, so it is refused.
+    """
+    if any(x.whole.has(sp.MatrixExpr, sp.Limit, sp.Integral) or x.sign == "≈" for x in links):
+        return ""
+    relations = [sp.Rel(x.left, x.right, x.sign, evaluate=False) for x in links]
+    known = {x.canonical for x in given if isinstance(x, sp.Rel)}
+    links = [
+        link
+        for link, relation in zip(links, relations, strict=True)
+        if relation.canonical not in known and not _is_declared(link)
+    ]
+    if not links:
+        return ""
+    sides = [x.args[0] if isinstance(x, sp.Abs) else x for link in links for x in link.whole]
+    names = [x for x in sides if x.free_symbols]
+    is_free = [
+        x.is_Symbol and scope.symbol(x.name) is not None and x not in scope.assumed for x in names
+    ]
+    is_equation = all(x.sign == "==" for x in links)
+    if names and all(is_free) and not (is_equation and len(names) > 1):
+        raise unreadable(tokens, f"could be a statement or one more condition; {WHERE}")
+    if is_equation:
+        may_be_condition = bool(names) and is_free[0] and links[0].left.is_Symbol
+    else:
+        may_be_condition = first.sign == "==" or all(x.is_Symbol for x in names)
+    if names and may_be_condition:
+        return f"{quoted(spelled(tokens))} may be no statement; {WHERE}"
+    return ""
+
+
+def _is_declared(link: Link) -> bool:
+    """Whether it says of a name only what the declaration does, as x > 0 for a positive x."""
+    name, other = link.whole if link.left.is_Symbol else link.whole[::-1]
+    if not (name.is_Symbol and name.is_real and other.is_Rational):
+        return False
+    return sp.Rel(link.left, link.right, link.sign) is sp.true

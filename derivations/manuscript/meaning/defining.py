@@ -1,0 +1,97 @@
+"""Making a definition of a name, a matrix or a function from the first link of a chain."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import sympy as sp
+
+from ..formulas.kinds import require_numbers
+from ..formulas.names import Function, as_name, spelling
+from ..formulas.reader import FormulaReader
+from ..tokens import Token, UnreadableError, split, unreadable, use
+
+
+def define(
+    reader: FormulaReader,
+    left: list[Token],
+    sign: Token,
+    right: list[Token],
+    add: Callable[[sp.Expr, sp.Expr], None],
+) -> None:
+    """Let the name on the left exist from here on. ``add`` is given that name and its value."""
+    scope, whole = reader.scope, [*left, sign, *right]
+    bracket = left[-1] if left[-1:] in (["("], ["["]) else None
+    head = left[:-1] if bracket else left
+    name = spelling(head) if head == [r"\log"] and bracket else as_name(head)
+    arguments = [as_name(x) for x in split(bracket.items, (",", ";"))] if bracket else []
+    if name is None or None in arguments or sign != "=":
+        reason = "is no definition, which begins as in S_n = … or S(\\omega) = …"
+        raise unreadable(whole, f"{reason}; mark any other relation with `assume`")
+    use(left)
+    scope.require_no_product(name)
+    scope.require_no_power(name)
+    word, declared = name.whole, scope.symbol(name.whole)
+    if declared is None and word in scope.known:
+        remedy = "mark the second formula with `check`, or put the first between `begin` and `end`"
+        raise unreadable(left, f"is defined twice; {remedy}")
+    try:
+        parameters, value = _value(reader, [x.whole for x in arguments if x], sign, right)
+        require_numbers([value], scope, sign)
+    finally:
+        scope.add(name, None)  # until the definition is complete
+    if word in scope.undeclared:
+        del scope.undeclared[word]
+        raise unreadable(whole, f"has {word} on both sides; declare it, and use `assume`")
+    if scope.undeclared:
+        return
+    meaning: sp.Expr | Function
+    if parameters and value.is_Matrix:
+        # SymPy has no unknown function whose value is a matrix, so each call is written out.
+        value = scope.glossary.written_out(value)
+        scope.glossary.use(value, set(parameters))
+        scope.add(name, Function(sp.Function(word), parameters, value))
+        return
+    if parameters:
+        meaning = Function(sp.Function(word), parameters)
+        defined = meaning.head(*parameters)
+    elif value.is_Matrix:
+        meaning = defined = sp.MatrixSymbol(word, *value.shape)
+    else:
+        # If it was declared positive, say, the checks that use it test that its value is.
+        says_little = (
+            None,
+            sp.Symbol(word),
+            sp.Symbol(word, real=True),
+            sp.Symbol(word, complex=True),
+        )
+        says_more = declared not in says_little and declared not in scope.once_bound
+        meaning = defined = declared if says_more else sp.Symbol(word)
+    add(defined, value)
+    scope.add(name, meaning)
+
+
+def _value(
+    reader: FormulaReader, names: list[str], sign: Token, tokens: list[Token]
+) -> tuple[tuple[sp.Symbol, ...], sp.Expr]:
+    """The parameters and the value of a definition.
+
+    A parameter may be any number, whatever its letter was declared to be, or else |x| would
+    become x before f(−1) is taken. But if earlier formulas hold that letter, it is theirs.
+    """
+    scope, parameters = reader.scope, [sp.Symbol(x) for x in names]
+    declared = [scope.symbol(x.name) or x for x in parameters]
+    try:
+        with scope.binding(parameters):
+            value = reader.expression(tokens, sign)
+    except UnreadableError:  # a cube root, say, has one reading only for a real argument
+        shared = declared
+    else:
+        shared = [
+            x if x in scope.tied or scope.holds(value, x) else own
+            for x, own in zip(declared, parameters, strict=True)
+        ]
+        if shared == parameters:
+            return tuple(parameters), value
+    with scope.binding(shared):
+        return tuple(shared), reader.expression(tokens, sign)
