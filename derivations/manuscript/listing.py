@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import NamedTuple
 
 from ...support.files import PathLike, as_path
@@ -12,6 +13,9 @@ from .printed.lines import labels_in
 from .reading import Reading, UndeclaredError
 from .tex.scanner import Display, Scanner
 from .tokens import UnreadableError, quoted
+
+#: An unknown command may hold "=" for many reasons, as in a picture. These names suggest a display.
+_LIKE_A_DISPLAY = re.compile(r"eq|align|math|cases|dgroup|^\\b(e|ea|en|a|al)$", re.IGNORECASE)
 
 
 class ListedDisplay(NamedTuple):
@@ -52,7 +56,11 @@ def list_displays(path: PathLike) -> Listing:
         elif isinstance(found, Display) and found.is_displayed:
             listed.append(_listed(found, reading, count))
     reason = "is not known, and seems to hold mathematics; say what it does with \\providecommand"
-    unseen += (UnreadableError(at, f"{quoted(x)} {reason}") for x, at in scanner.unseen.items())
+    unseen += (
+        UnreadableError(place, f"{quoted(command)} {reason}")
+        for command, place in scanner.unseen.items()
+        if not listed or _LIKE_A_DISPLAY.search(command)
+    )
     return Listing(listed, unseen, reading)
 
 

@@ -20,6 +20,7 @@ MATRICES = tuple(
 CASES = (r"\begin{cases}", r"\begin{dcases}")
 _OTHERWISE = [[rf"\mathrm{{{x}}}"] for x in ("otherwise", "else", "elsewhere")]
 _PARITIES = (r"\mathrm{even}", r"\mathrm{odd}")
+_SETS = {r"\mathbb{R}": "real", r"\mathbb{C}": "complex", r"\mathbb{Z}": "integer"}
 _FILLERS = (r"\mathrm{is}", r"\mathrm{all}")
 
 
@@ -79,6 +80,12 @@ class Arrays(Letters):
             number = self.expression([x for x in part if x is not parity[0]], owner)
             remainder = sp.Mod(scalar(number, part), 2, evaluate=False)
             return [sp.Eq(remainder, _PARITIES.index(parity[0]), evaluate=False)]
+        if part[-2:-1] == [r"\in"] and (fact := _SETS.get(part[-1])):
+            use(part[-2:])
+            value = scalar(self.expression(part[:-2], owner), part)
+            if not (self.scope.undeclared or getattr(value, f"is_{fact}")):
+                raise unreadable(part, f"is read only for a name that is declared `{fact}`")
+            return []
         if part[-2:] in ([r"\in", "("], [r"\in", "["]) and part[-1].items.count(",") == 1:
             part[-2].use()
             low, high = split(part[-1].items, (",",))

@@ -110,7 +110,7 @@ class Usage:
             self.may_be_complex.update(names)
 
     def may_be_function(self, name: str) -> bool:
-        """Whether it always has a bracket, and either has several or is a function's usual letter."""
+        """Whether it always has a bracket, and has several or is a usual letter for a function."""
         brackets = self.brackets.get(name, ())
         is_likely = len(brackets) > 1 or (brackets and _FUNCTION_LETTER.match(name))
         return bool(is_likely) and name not in self.as_factor

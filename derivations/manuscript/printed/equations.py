@@ -95,6 +95,8 @@ def chains_in(tokens: Sequence[Token], opening: Token, has_physics: bool) -> lis
 
 def is_remark(tokens: Sequence[Token]) -> bool:
     """Whether a note says nothing in mathematics, as with "(a)", "def" or a reference."""
+    if "".join(tokens) == "def":
+        return True
     for x in tokens:
         is_tag = x in ("(", "[") and not any(y.items or y in JOINERS for y in x.items)
         is_mark = x in (r"\ref", r"\star", r"\triangle", r"\Delta", *"*?.,'") or x.isdigit()

@@ -18,7 +18,7 @@ from .source import TokenStream
 
 _OF_ONE_NAME = (r"\input", r"\include", r"\subfile", r"\subfileinclude", r"\InputIfFileExists")
 #: These take a folder and then a name.
-_OF_TWO_NAMES = re.compile(r"\\(sub)?(import|inputfrom|includefrom)")
+_OF_TWO_NAMES = re.compile(r"\\(sub)?(import(level)?|inputfrom|includefrom)")
 _PACKAGES = {r"\usepackage": ".sty", r"\RequirePackage": ".sty"}
 _PACKAGES |= {r"\documentclass": ".cls", r"\LoadClass": ".cls"}
 #: A command of some package that may bring in a file, to judge by its name.
@@ -60,7 +60,10 @@ class Inputs:
             self._input(self._name(), x, is_preamble)
         elif _OF_TWO_NAMES.fullmatch(x):
             self._macros.take_if("*")
-            self._input(str(Path(self._name(), self._name())), x, is_preamble)
+            name, depth = str(Path(self._name(), self._name())), len(self._stream.files)
+            self._input(name, x, is_preamble)
+            if len(self._stream.files) > depth:
+                self._stream.files[-1].is_imported = True
         else:
             self._refuse_unknown(x)
 
@@ -75,9 +78,13 @@ class Inputs:
             stream.put_back([letter] if letter else [])
         return "".join(name).strip(' "')
 
-    def _choices(self, name: str) -> list[Path]:
-        folders = [self._stream.folder, Path(), *(x.path.parent for x in self._stream.files[-1:])]
-        return [folder / name for folder in folders]
+    def _choices(self, name: str, x: Token) -> list[Path]:
+        """Where the file may be, in the order in which TeX would look."""
+        files, is_relative = self._stream.files, x.startswith((r"\subimport", r"\subin"))
+        near = [file.path.parent for file in files[-1:]]
+        imported = [file.path.parent for file in reversed(files) if file.is_imported]
+        first = near if is_relative else [] if _OF_TWO_NAMES.fullmatch(x) else imported
+        return [folder / name for folder in (*first, self._stream.folder, Path(), *near)]
 
     def _is_inside(self, path: Path) -> bool:
         roots = self._stream.folder.resolve(), Path.cwd().resolve()
@@ -90,7 +97,7 @@ class Inputs:
             self._package(name[:-4], name[-4:], x)
             return
         try:
-            choices = self._choices(name if name.endswith(".tex") else f"{name}.tex")
+            choices = self._choices(name if name.endswith(".tex") else f"{name}.tex", x)
             inside = list(filter(self._is_inside, choices))
             path = next((x for x in inside if x.is_file()), None)
             if path is None and choices[0] not in inside:
@@ -127,7 +134,7 @@ class Inputs:
         self._stream.put_back([y for group in groups for y in group])
         for name in (*names, "/".join(names)):
             if re.fullmatch(r"[\w ./-]{1,200}", name) and any(
-                self._is_inside(path) and path.is_file() for path in self._choices(f"{name}.tex")
+                self._is_inside(path) and path.is_file() for path in self._choices(f"{name}.tex", x)
             ):
                 raise UnreadableError(
                     x.place,
@@ -138,7 +145,7 @@ class Inputs:
     def _package(self, name: str, suffix: str, x: Token) -> None:
         self.packages.add(Path(name).name)
         try:
-            found = [path for path in self._choices(name + suffix) if path.is_file()]
+            found = [path for path in self._choices(name + suffix, x) if path.is_file()]
             if not found or _KNOWN.fullmatch(name) or found[0].resolve() in self._read:
                 return
             path = next(filter(self._is_inside, found), None)

@@ -39,6 +39,8 @@ class OpenFile:
     lines: list[str]
     rest: list[Token]
     number: int = 0
+    #: Whether the import package brought it in, so that its own inputs are looked for beside it.
+    is_imported: bool = False
 
 
 class TokenStream:
