@@ -232,6 +232,8 @@ class Calculus(ReaderBase):
             use(target[-2:])
             side, target = str(target[-2]), target[:-2] or target[-1:]
         end = scalar(self.expression(target, piece[0]), piece)
+        if end.has(sp.oo, -sp.oo) and end not in (sp.oo, -sp.oo):
+            raise unreadable(piece, "is read only with \\infty or -\\infty as an infinite end")
         declared = self.scope.symbol(name.whole)
         if declared is not None and not declared.is_real:
             raise unreadable(

@@ -8,11 +8,11 @@ from __future__ import annotations
 
 import re
 import warnings
+from contextlib import suppress
 from pathlib import Path
 
 from ....support.errors import InputError
 from ..tokens import Token, UnreadableError, quoted
-from .conditionals import Conditionals
 from .macros import Macros, is_definer
 from .source import TokenStream
 
@@ -67,10 +67,10 @@ class Inputs:
         else:
             self._refuse_unknown(x)
 
-    def _name(self) -> str:
+    def _name(self, is_expanded: bool = True) -> str:
         stream, macros = self._stream, self._macros
         if macros.peek() == "{":
-            name = macros.expanded(macros.argument())
+            name = macros.expanded(macros.argument()) if is_expanded else macros.argument()
         else:
             name = []
             while (letter := stream.take()) and letter not in " }" and letter[0] not in "\\%":
@@ -159,8 +159,8 @@ class Inputs:
             raise _failure(name + suffix, x, error) from None
 
     def _take_definitions(self) -> None:
-        stream, macros = self._stream, self._macros
-        conditionals = Conditionals(stream, macros)
+        """Read a package. None of its conditionals is decided, so no definition is passed over."""
+        stream, macros, conditionals = self._stream, self._macros, 0
         while (x := stream.take()) is not None and not macros.is_exhausted:
             if x[0] == "%":
                 raise UnreadableError(x.place, "a mark is not read in a package; move it out")
@@ -171,23 +171,28 @@ class Inputs:
             elif x[0] != "\\":
                 continue
             elif x in macros.table and not x.is_primitive:
-                if any(map(is_definer, macros.table[x].body)):
-                    macros.expand(x, is_outermost=not stream.expanded)
+                if "@" not in x and any(map(is_definer, macros.table[x].body)):
+                    with suppress(UnreadableError):  # it is refused where a formula uses it
+                        macros.expand(x, is_outermost=not stream.expanded)
             elif is_definer(x):
-                macros.define(x, not conditionals.is_certain)
+                macros.define(x, is_conditional=conditionals > 0)
             elif x in _PACKAGES or x in _OF_ONE_NAME:
-                with warnings.catch_warnings(action="ignore"):  # its own inputs are TeX's files
-                    self._follow_in_package(x)
-            elif x == r"\endinput" and conditionals.is_certain:
+                self._follow_in_package(x)
+            elif x == r"\endinput" and not conditionals and not macros.is_in_argument:
                 stream.leave_file()
-            else:
-                conditionals.follow(x, is_in_formula=False)
+            elif x == r"\newif":
+                macros.argument()
+            elif x == r"\fi" or (x.startswith(r"\if") and macros.peek() != "{"):
+                conditionals = max(conditionals - 1, 0) if x == r"\fi" else conditionals + 1
 
     def _follow_in_package(self, x: Token) -> None:
-        if x in _PACKAGES:
-            self.follow(x, is_preamble=True)
-        elif re.fullmatch(r"[\w/-]+(\.(tex|sty|def))?", name := self._name()):
-            self._input(name, x, is_preamble=True)
+        """Read what a package loads, if it is there. Most of that is a part of TeX's own files."""
+        self._macros.optional()
+        for name in map(str.strip, self._name(is_expanded=False).split(",")):
+            if not re.fullmatch(r"[\w/-]+(\.(tex|sty|cls|def))?", name):
+                continue
+            suffix = _PACKAGES.get(x) or Path(name).suffix or ".tex"
+            self._package(name.removesuffix(suffix), suffix, x)
 
 
 def _failure(name: str, x: Token, error: Exception) -> UnreadableError:

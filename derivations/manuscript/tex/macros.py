@@ -4,16 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 
 from ...statements.statement import Place
 from ..tokens import Token, UnreadableError, quoted, token, tokens_of
 from ..vocabulary import (
     DISPLAY_ENDINGS,
-    LETTERS,
     OPERATOR_NAMES,
-    SHAPING,
     SIZE,
     SYNONYMS,
     is_standard,
@@ -26,7 +24,11 @@ from .waiting import is_prose
 MAX_EXPANSION = 20_000
 MAX_TOTAL_EXPANSION, _EXPANSION_PER_BYTE = 1_000_000, 2
 _COMMANDS = (
-    *(rf"\{x}{y}" for x in ("new", "renew", "provide") for y in ("command", "robustcmd")),
+    *(
+        rf"\{x}{y}"
+        for x in ("new", "renew", "provide")
+        for y in ("command", "@command", "robustcmd")
+    ),
     r"\DeclareRobustCommand",
 )
 _DEFS = (r"\def", r"\gdef", r"\edef", r"\xdef")
@@ -39,8 +41,8 @@ _FOLLOWED = frozenset(
 ) | {r"\DeclareMathOperator", r"\DeclarePairedDelimiter"}
 #: To judge by its name, such a command gives its first argument a new meaning, in a way of its own.
 _MAY_DEFINE = re.compile(
-    r"\\(.*([dD]ef|let|cmd|[cC]ommand(x|Copy)?|[mM]acro|ppto|preto|Operator|Symbol|Alphabet|"
-    r"Delimiter(X|XPP)?|[eE]nvironment)|read)"
+    r"\\(?!if)(.*([dD]ef|let|cmd|[cC]ommand(x|Copy)?|[mM]acro|ppto|preto|Operator|DelimiterX|XPP|"
+    r"ew(Document)?Environment)|read)"
 )
 _PLAINLY = "; define it once, with a plain \\newcommand"
 
@@ -131,16 +133,12 @@ class Macros:
             if command.startswith(r"\provide") and not is_new:
                 continue
             if self._package and self._is_internal(macro):
-                if not (is_new or name in self.table or name in LETTERS | OPERATOR_NAMES):
-                    continue
                 macro = Macro(doubt=f"is defined in {self._package} with TeX's internals{_PLAINLY}")
-            if self._package and _is_layout(name) and (macro.doubt or name not in SHAPING):
-                continue
             if is_conditional and not is_new and macro != self.table.get(name):
-                if self._package and _is_layout(name):
-                    continue
                 doubt = "is redefined under a condition that only TeX can decide"
                 macro = Macro(doubt=doubt + _PLAINLY)
+            if self._only_restyles(name, is_followed=not (macro.doubt or self.is_in_argument)):
+                continue
             if is_global:
                 self._saved = [x for x in self._saved if x[1] != name]
             else:
@@ -171,6 +169,18 @@ class Macros:
             macro = Macro(doubt=f"is set with \\expandafter, which is not followed{_PLAINLY}")
         return {name: macro}
 
+    def _only_restyles(self, name: str, is_followed: bool) -> bool:
+        """Whether a package's definition of this command can be taken to change only its look.
+
+        Journals' classes redefine the environments, the fonts and the letters, in ways that cannot
+        be followed. A function such as \\log is another matter, since its meaning may change.
+        """
+        if not self._package or name in OPERATOR_NAMES:
+            return False
+        if name in SYNONYMS and SYNONYMS[name] in (r"\\", r"\rm", r"\quad", "{", "}"):
+            return True
+        return not is_followed if is_standard(name) else _is_layout(name)
+
     def _is_internal(self, macro: Macro) -> bool:
         """Whether it needs a command with @ in its name, of which nothing is known."""
         unknown = (x for x in macro.body if x not in self.table or self.table[x].doubt)
@@ -187,14 +197,17 @@ class Macros:
             name = rf"\begin{{{name}}}"
         if name not in self.table and not is_standard(name):
             self._stream.put_back(argument)
-        elif not (self._package and _is_layout(name)):
+        elif not self._only_restyles(name, is_followed=False):
             doubt = f"is changed by {quoted(command)}, which is not followed{_PLAINLY}"
             self.table[name] = Macro(doubt=doubt)
             self.version += 1
 
     def built_name(self) -> str:
         r"""The command that stands between \csname, which has been taken, and \endcsname."""
-        return "\\" + "".join(self.expanded(self._until((r"\endcsname",)))).strip()
+        tokens = self._until((r"\endcsname",))
+        with suppress(UnreadableError):  # with such a macro in it, the name is one that nobody uses
+            tokens = self.expanded(tokens)
+        return "\\" + "".join(tokens).strip()
 
     def _definition(self, command: Token) -> Macro:
         place = command.place
@@ -348,7 +361,7 @@ class Macros:
 
 def _is_layout(name: str) -> bool:
     """Whether a command only arranges the page, however a package may restyle it."""
-    if name in LETTERS | OPERATOR_NAMES or name in SYNONYMS or re.fullmatch(r"\\[a-zA-Z]", name):
+    if re.fullmatch(r"\\[a-zA-Z]", name):  # authors often take the accents \\H or \\v for names
         return False
     is_display = name in DISPLAY_ENDINGS or name in DISPLAY_ENDINGS.values()
     is_numbering = name in (r"\\", r"\tag", r"\nonumber", r"\notag", r"\begin", r"\end")

@@ -32,7 +32,7 @@ def read(tmp_path):
         text = f"{PREAMBLE}{marks}\n% phasetrack: check\n\\[ {formula} = 0 \\]\n"
         path.write_text(text, encoding="utf-8")
         [check] = read_manuscript(path)
-        found = check.outline.glossary.written_out(check.statement.links[0].left)
+        found = check.glossary.written_out(check.statement.links[0].left)
         return found if found.has(sp.Integral, sp.Sum, sp.Product, sp.Limit) else found.doit()
 
     return value
@@ -84,7 +84,7 @@ READINGS = {
     r"f(-b)^2 + f^2(y) + g(y, x)": (a - b**3) ** 2 + (y**3 + a) ** 2 + y - 2 * x,
     r"f'(b) + f''(x) + f^{\prime}(2)": 3 * b**2 + 6 * x + 12,
     r"\frac{d}{dx} x^3 + x": 3 * x**2 + x,
-    r"\frac{d}{dx} a (x y)": a * y,
+    r"\frac{d}{dx} a (x y + 1)": a * y,
     r"\frac{\mathrm{d}^2 f(x)}{\mathrm{d}x^2} y": 6 * x * y,
     r"\frac{\partial^2}{\partial x \partial y} (x^2 y^2)": 4 * x * y,
     r"\partial_x^2 f(x) + df(y)/dy": 6 * x + 3 * y**2,
@@ -177,7 +177,7 @@ REFUSALS = {
     r"1.5(2)": "one number",
     r"|x|a|y|": r"\lvert",
     r"|A|": "scalar",
-    r"a \pm b": "two formulas",
+    r"a (x y)": "product or a call",
     r"1 + \dots + n": r"\sum",
     r"\foo x": "not a known command",
     r"x_1": "`x_{1}` is not declared",
@@ -193,7 +193,7 @@ REFUSALS = {
     r"v A": "multiplies",
     r"1/A": "inverse",
     r"\sqrt[3]{z}": "principal",
-    r"\int u\,du": "limits",
+    r"\int x\,dx": "limits",
     r"\int_0^1 u + u^2\,du": "no differential",
     r"\int_0^1 dx\, x + x^2": "after the term",
     r"\int_0^1 \int_0^2 dx\,dy\, x": "which limits",
@@ -236,7 +236,7 @@ def test_refusal_gives_the_line_and_the_remedy(read, formula):
         (r"positive {\cal N}", r"\sqrt{\cal N} \mathcal N", r"\mathcal{N}**(3/2)"),
         (r"positive V_{\rm max}", r"V^2_\max", r"V_{\max}**2"),
         (
-            r"real \hat x_1', \bm{k}",
+            r"real number \hat x_1', \bm{k}",
             r"\widehat{x}^{\prime 2}_1 \boldsymbol k",
             r"\boldsymbol{k}*\hat{x}_{1}'**2",
         ),
@@ -246,7 +246,7 @@ def test_refusal_gives_the_line_and_the_remedy(read, formula):
             r"V^{(1)} + \Delta t + x^{*}",
         ),
         ("positive e, i", "e^2 i^2", "e**2*i**2"),
-        (r"positive \Gamma", r"\Gamma(a + b)", r"\Gamma*(a + b)"),
+        (r"positive number \Gamma", r"\Gamma(a + b)", r"\Gamma*(a + b)"),
         ("positive T", r"a^T", "a**T"),
         ("positive d", r"\frac{\mathrm{d}}{\mathrm{d}x} x^2 d", "2*d*x"),
         (r"define \log(x) = \log_2 x", r"\log a", "log(a)/log(2)"),

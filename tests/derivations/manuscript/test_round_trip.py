@@ -19,7 +19,7 @@ NAMES = {
 BRACKETS = ["(%s)", r"\left(%s\right)", r"\bigl[%s\bigr]", r"\left\{%s\right\}", r"\Big(%s\Big)"]
 FUNCTIONS = {"sin": cmath.sin, "cos": cmath.cos, "tanh": cmath.tanh}
 SUM, QUOTIENT, PRODUCT, POWER, ATOM = range(5)
-HEAD = f"\\def\\k{{\\kappa}}\n% phasetrack: positive {', '.join(NAMES)}\n"
+HEAD = f"\\def\\k{{\\kappa}}\n% phasetrack: positive number {', '.join(NAMES)}\n"
 
 
 def generated(chance, depth, at_least=SUM):
@@ -55,7 +55,7 @@ def _formula(chance, depth):
             return a + pick([r"\cdot ", r" \times "]) + b, u * v, QUOTIENT
         return a + pick([" ", r"\,", r"\! "]) + b, u * v, PRODUCT
     if kind == "/":
-        (a, u), (b, v) = part(PRODUCT), part(PRODUCT)
+        (a, u), (b, v) = part(PRODUCT), part(POWER)
         return f"{a}/{b}", u / v, QUOTIENT
     if kind == "frac":
         (a, u), (b, v) = part(), part()
@@ -92,7 +92,7 @@ def read(path, texts):
 
 
 def value_of(check):
-    side = check.outline.glossary.written_out(check.statement.links[0].left)
+    side = check.glossary.written_out(check.statement.links[0].left)
     return complex(side.xreplace({x: sp.Float(NAMES[x.name][0]) for x in side.free_symbols}))
 
 
