@@ -15,7 +15,7 @@ from .formulas.names import Names
 from .tokens import quoted
 
 _IF_NUMBER = "if it is a plain number, declare it with the word `number` after its range"
-_PROSE = re.compile(r"\\mathrm\{[A-Z]?[a-z]{3,}\}")
+_PROSE = re.compile(r"\\mathrm\{([A-Z]?[a-z]{3,}|dB[cm]?)\}")
 WHY_COMPLEX = "it stands with i or a conjugate; say `real` or `positive` if that is what it is"
 
 
@@ -43,14 +43,20 @@ def advice_on(name: str, scope: Names) -> Advice:
     for is_so, kind in (
         (is_dressed(name), "an operator or a vector"),
         (is_average(name), "an average"),
+        (name.startswith(r"\bar") and _may_be_complex(name[5:-1], scope), "a conjugate"),
         (is_indexed(name), "a symbol with indices"),
-        (_PROSE.fullmatch(name), "a word of the text"),
+        (_PROSE.fullmatch(name), "a word or a unit"),
     ):
         if is_so:
-            return Advice(reason=f"looks like {kind}, which is not read; {_IF_NUMBER}")
+            return Advice(reason=f"looks like {kind}; `define` it, or {_IF_NUMBER}")
     if name == "j":
         return Advice(reason=f"may be the imaginary unit, which `define j = i` says; {_IF_NUMBER}")
     return Advice("complex" if own in usage.may_be_complex else "real")
+
+
+def _may_be_complex(name: str, scope: Names) -> bool:
+    symbol = scope.symbol(name)
+    return name in scope.usage.may_be_complex if symbol is None else not symbol.is_real
 
 
 def undeclared_reason(name: str, scope: Names) -> str:

@@ -16,7 +16,7 @@ from ...support.files import PathLike, as_path
 from ..statements.definitions import Defined
 from ..statements.derivation import Derivation
 from ..statements.outline import Assumed
-from ..statements.statement import Place, RelationChain, Statement
+from ..statements.statement import Origin, Place, RelationChain, Statement
 from .advice import undeclared_reason
 from .audit import require_all_used
 from .formulas.names import Names, Spelling, UnusableError, as_name
@@ -264,11 +264,10 @@ def _chains(links: list[ReadLink]) -> tuple[RelationChain, ...]:
     """The links as chains again, each as long as the manuscript has it."""
     chains: list[RelationChain] = []
     for x in links:
-        (left, sign, right), place = x.link, x.sign.token.place
-        if chains and chains[-1].sides[-1] is left and chains[-1].doubt == x.doubt:
-            last = chains.pop()
-        else:
-            last = RelationChain((left,), ())
-        sides, signs = (*last.sides, right), (*last.signs, sign)
-        chains.append(RelationChain(sides, signs, (*last.places, place), x.doubt))
+        left, sign, right = x.link
+        last = (
+            chains.pop() if chains and chains[-1].sides[-1] is left else RelationChain((left,), ())
+        )
+        origins = (*last.origins, Origin(x.sign.token.place, x.doubt, x.rivals))
+        chains.append(RelationChain((*last.sides, right), (*last.signs, sign), origins))
     return tuple(chains)

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections import deque
 from collections.abc import Sequence
 
-from .tokens import Token
+from .tokens import Token, raw_argument
 
 
 def _commands(names: str) -> frozenset[str]:
@@ -183,6 +184,18 @@ def is_standard(command: str) -> bool:
     """Whether LaTeX itself gives the command a meaning that a formula may use."""
     tables = LETTERS, OPERATOR_NAMES, SYNONYMS, SHAPING, OPERATORS, TIMES
     return any(command in table for table in tables)
+
+
+def has_relation(tokens: Sequence[Token]) -> bool:
+    """Whether untidied tokens have a sign such as = or <, other than in a script."""
+    rest = deque(tokens)
+    while rest:
+        x = rest.popleft()
+        if x in ("^", "_"):
+            raw_argument(rest)
+        elif SYNONYMS.get(x, x) in RELATIONS - {r"\to", r"\ll", r"\gg"}:
+            return True
+    return False
 
 
 def is_word(x: str) -> bool:

@@ -92,16 +92,30 @@ class Link(NamedTuple):
         return sp.Tuple(self.left, self.right)
 
 
+class Rival(NamedTuple):
+    """Another reading of a link, and the words that go after "it holds if" for it."""
+
+    link: Link
+    words: str
+
+
+class Origin(NamedTuple):
+    """Where a link stands in a manuscript, and how sure its reading is."""
+
+    place: Place | None = None
+    #: If it may ask for more than its author meant: why a counterexample to it may be none.
+    doubt: str = ""
+    rivals: tuple[Rival, ...] = ()
+
+
 @dataclass(frozen=True)
 class RelationChain:
     """Sides with a sign between each two, as in a = b < c."""
 
     sides: tuple[sp.Expr, ...]
     signs: tuple[str, ...]
-    #: If it was read from a manuscript, the line on which each sign stands.
-    places: tuple[Place, ...] = field(default=(), compare=False)
-    #: If it may ask for more than its author meant: why a counterexample to it may be none.
-    doubt: str = ""
+    #: If it was read from a manuscript, where each link comes from.
+    origins: tuple[Origin, ...] = field(default=(), compare=False)
 
     def __iter__(self) -> Iterator[Link]:
         for (left, right), sign in zip(pairwise(self.sides), self.signs, strict=True):
@@ -131,14 +145,9 @@ class Statement:
         return [link for chain in self.chains for link in chain]
 
     @property
-    def places(self) -> list[Place | None]:
-        """Where each of its `links` stands in a manuscript. Python's statements have no places."""
-        return [x for chain in self.chains for x in chain.places or [None] * len(chain.signs)]
-
-    @property
-    def doubts(self) -> list[str]:
-        """For each of its `links`, the doubt of its chain."""
-        return [chain.doubt for chain in self.chains for _ in chain.signs]
+    def origins(self) -> list[Origin]:
+        """Where each of its `links` comes from. That says nothing for a statement in Python."""
+        return [x for chain in self.chains for x in chain.origins or [Origin()] * len(chain.signs)]
 
     @property
     def whole(self) -> sp.Tuple:

@@ -5,12 +5,20 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import sympy as sp
 
 from ..tokens import Token
 from .names import Names
 from .operations import scalar
+
+
+class Choice(NamedTuple):
+    """A place where the reader took the first of its ``options``. ``words`` describe the rest."""
+
+    words: str
+    options: int
 
 
 class ReaderBase(ABC):
@@ -30,6 +38,17 @@ class ReaderBase(ABC):
         self.integrated: list[str] = []
         #: Whether O() and an integral without limits may stand here, as in a statement to check.
         self.is_checking = False
+        #: The choices made so far. While a rival reading is built, ``rival`` gives the number of
+        #: a choice with its option, or else the words of all those that take their second option.
+        self.choices: list[Choice] = []
+        self.rival: tuple[int, int] | str | None = None
+
+    def choose(self, words: str, count: int = 2) -> int:
+        """Which of several readings to take. It is the documented one, 0, except for a rival."""
+        self.choices.append(Choice(words, count))
+        if isinstance(self.rival, tuple):
+            return self.rival[1] if self.rival[0] == len(self.choices) - 1 else 0
+        return int(self.rival == words)
 
     @abstractmethod
     def expression(self, tokens: Sequence[Token], owner: Token) -> sp.Expr:

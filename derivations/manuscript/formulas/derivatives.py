@@ -92,7 +92,8 @@ class Derivatives(Calculus):
             raise unreadable(piece, "may act on one factor or on several; add brackets")
         body = product(found, piece)
         is_settled = self.scope.undeclared or variables[0][0] in self.scope.tied
-        if not moving and body.free_symbols and not is_settled:
+        if not moving and (body.free_symbols or body.has(AppliedUndef)) and not is_settled:
             reason = f"would be zero, since nothing says how it depends on {variables[0][0].name}"
-            raise unreadable(piece, f"{reason}; give that with `define`")
+            remedy = "give that with `define`, or write the slope at a point as f'(0) or with a bar"
+            raise unreadable(piece, f"{reason}; {remedy}")
         return entrywise(sp.Derivative, body, *variables)

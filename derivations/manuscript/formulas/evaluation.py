@@ -69,7 +69,8 @@ class Evaluation(Derivatives):
         if is_open and len(moving) > 1 and scripts.superscript is None:
             reason = "may cover one factor or several; put \\left. before what it covers"
             raise unreadable(piece, f"{reason}, and write \\right| for the bar")
-        if is_open and not (isinstance(found[-1], sp.Derivative) or operand[-1] in BRACKETS):
+        is_enclosed = len(operand) == 1 and operand[0] in BRACKETS
+        if is_open and not (isinstance(found[-1], sp.Derivative) or is_enclosed):
             self.barred += variables
         for x, (_, values) in zip(variables, points, strict=True):
             *low, high = (_at_point(value, x, end) for end in values)

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Sequence
 from functools import partial
-from itertools import islice
+from itertools import islice, takewhile
 
 import sympy as sp
 
 from ...statements.definitions import substituted
-from ..tokens import BRACKETS, Token, split, take, unreadable, use
+from ..tokens import BRACKETS, Token, split, take, token, unreadable, use
 from ..vocabulary import FUNCTION_NAMES, OPERATORS, TIMES
 from .evaluation import Evaluation
 from .names import Function, Spelling, as_name, spelling
@@ -74,7 +74,9 @@ class Calls(Evaluation):
         if look in (Bracket.ARGUMENT, Bracket.TERM) or letter in _REMAINDERS:
             return True
         # So is one that the manuscript uses as a factor, and never calls with a plain argument.
-        is_factor = name.base in usage.last_in_term or (name.subscript and look is Bracket.FACTOR)
+        is_factor = name.base in usage.last_in_term or (
+            name.subscript and (look is Bracket.FACTOR or letter == "I")
+        )
         return name.base in usage.calls or not is_factor
 
     def standard_call(self, name: Spelling, rest: deque[Token]) -> sp.Expr:
@@ -163,11 +165,26 @@ class Calls(Evaluation):
             if rest and rest[0] in ("!", "^") and not is_clear:
                 reason = "may apply the last sign to the argument or to the value; add brackets"
                 raise unreadable([*piece, rest[0]], reason)
+            if not (is_clear or arguments[0].is_Matrix):
+                arguments = [self._extended(arguments[0], piece, rest)]
         elif takes_several:
             raise unreadable([*piece, *rest], "needs its arguments in brackets")
         else:
-            arguments = [self._bare_argument(function, piece, rest)]
+            arguments = [self._extended(self._bare_argument(function, piece, rest), piece, rest)]
         return self._raised(self._applied(function, arguments, name, piece), name, piece)
+
+    def _extended(self, argument: sp.Expr, piece: list[Token], rest: deque[Token]) -> sp.Expr:
+        """The argument. In a rival reading it runs on, as when sin(a − b)/2 halves the angle."""
+        more = list(takewhile(lambda x: not self._begins_function([x]), rest))
+        if not more or more[-1] in ("/", *TIMES) or more[0] in ("^", "!") or argument.is_Matrix:
+            return argument
+        if not self.choose("a function's argument runs on to the end of the term"):
+            return argument
+        one = token("1", more[0].place)
+        joint = [] if more[0] in ("/", *TIMES) else [token(TIMES[0], one.place)]
+        return product(
+            [argument, *self.factors(deque([one, *joint, *take(rest, len(more))]), one)], piece
+        )
 
     def _applied(
         self, function: type, arguments: list[sp.Expr], name: Spelling, piece: list[Token]
@@ -183,11 +200,18 @@ class Calls(Evaluation):
             return quotient(logarithms[:1], logarithms[1], piece)
         if isinstance(own := self.scope.known.get(piece[0]), Function):  # a \log to another base
             return own.head(*arguments)
+        if piece[0] == r"\log" and (option := self.choose("its \\log is to the base 10 or 2", 3)):
+            logarithms = [
+                sp.log(x, evaluate=False) for x in (arguments[0], 10 if option == 1 else 2)
+            ]
+            return quotient(logarithms[:1], logarithms[1], piece)
         return function(*arguments, evaluate=False)
 
     def _bare_argument(self, function: type, piece: list[Token], rest: deque[Token]) -> sp.Expr:
         """An argument without brackets is one factor, or an angle such as 2x, 2πx or ωt."""
         whole = [*piece, *rest]
+        if rest[0] in OPERATORS and any(x in ("/", *TIMES) for x in rest):
+            raise unreadable(whole, f"has two readings; put the argument of {piece[0]} in brackets")
         last, found = rest[0], [self.factor(rest)]
         while piece[0] in ANGLE_FUNCTIONS and rest and not rest[0].space:
             is_phase = last in FREQUENCIES and rest[0] in TIMES_ELAPSED

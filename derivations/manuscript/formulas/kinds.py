@@ -98,7 +98,7 @@ def _commutator(whole: sp.Tuple, free: set[sp.Symbol], scope: Names) -> Iterator
         one, other = ([y for y in sp.Mul.make_args(x) if y != -1] for x in pair)
         if len(set(one)) == len(one) == 2 and one == other[::-1] and set(one) <= free:
             is_plain = pair is whole or sp.S.Zero in whole
-            if not is_plain or all(x.name[0].isupper() for x in one):
+            if not is_plain or not all(x.name.islower() and len(x.name) == 1 for x in one):
                 first, second = (x.name for x in one)
                 yield (
                     f"{quoted(first)} and {quoted(second)} stand in both orders, as operators or "

@@ -13,7 +13,7 @@ from ..tokens import BRACKETS, Token, spelled, take, token, unreadable, use, wal
 from ..vocabulary import AND, CONDITION_WORDS, DERIVATIVES, TRANSPOSES, is_label, is_letter
 from .functions import Calls
 from .names import Function, Spelling, UnusableError, spelling
-from .operations import entry
+from .operations import entry, power
 from .products import Factor, Look
 from .usage import Bracket, bracket_after, function_words
 
@@ -134,12 +134,19 @@ class Letters(Calls):
         if dots := re.fullmatch(r"\\(dd?)ot\{(.*)\}", letter):
             own = known.get(name._replace(letters=[token(dots[2], letter.place)]).base)
             if isinstance(own, Function) and not name.primes:
+                if [x.name for x in own.parameters] not in (["t"], [r"\tau"]):
+                    reason = "has a dot, which is read only on a function of the time t or \\tau"
+                    raise unreadable([letter], reason)
                 return self.own_call(own, name._replace(primes=len(dots[1])), rest)
         matrix = known.get(letter)
         if not isinstance(matrix, sp.MatrixSymbol) or not name.subscript or name.primes:
             return None
         if not re.fullmatch(r"\d,?\d", spelled(name.subscript.items)):
             return None
+        seen = self.scope.usage.as_factor, self.scope.usage.last_in_term
+        if any(f"{letter}_{{{x}}}" in names for x in ("00", "01", "10", "0,0") for names in seen):
+            reason = "may count its rows from 0, as the manuscript does elsewhere; define that name"
+            raise unreadable([letter, name.subscript], reason)
         letter.use()
         return self.entry_of(matrix, [rest.popleft()], rest)
 
@@ -156,6 +163,8 @@ class Letters(Calls):
         if above and not (is_square or above == ["*"]):
             reason = "could be an entry of the power, or a power of the entry; add brackets"
             raise unreadable(piece, reason)
+        if is_square and self.choose("the power is of the matrix, and not of its entry"):
+            return entry(power(matrix, sp.Integer("".join(above)), piece), scripts.subscript, piece)
         rest.extendleft(filter(None, [scripts.superscript]))
         return entry(matrix, scripts.subscript, piece)
 

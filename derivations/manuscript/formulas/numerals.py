@@ -11,7 +11,6 @@ import sympy as sp
 
 from ...statements.statement import Numeral
 from ..tokens import Token, spelled, token, unreadable, use
-from .operations import quotient
 
 MAX_NUMBER_LENGTH = 300
 DIGITS = frozenset("0123456789")
@@ -49,7 +48,7 @@ def digits_of(rest: deque[Token]) -> str:
 
 
 def numeral(rest: deque[Token]) -> sp.Expr:
-    """Take a whole number, a decimal or a percentage."""
+    """Take a whole number or a decimal."""
     first, text = rest[0], digits_of(rest)
     if rest and (rest[0] in ("e", "E", r"\mathrm{e}", r"\frac", "(")):
         following = spelled(islice(rest, 2))
@@ -59,8 +58,4 @@ def numeral(rest: deque[Token]) -> sp.Expr:
         if re.match(r"[eE]\d", following) or ("." in text and re.match(r"\(\d+\)", following)):
             reason = "could be a product or one number; write \\times 10^{3} or \\cdot"
             raise unreadable(piece, reason)
-    value = Numeral(text) if "." in text else sp.Integer(int(text))
-    if rest and rest[0] == r"\%":
-        use(sign := [rest.popleft()])
-        return quotient([value], sp.Integer(100), sign)
-    return value
+    return Numeral(text) if "." in text else sp.Integer(int(text))

@@ -38,6 +38,7 @@ _HINTS |= {
     "*": "could be a product or a convolution; write \\cdot",
     r"\quad": "parts two formulas, of which one is no relation; write \\, inside a formula",
     r"\partial": "is read only in a derivative, as in \\frac{\\partial f}{\\partial x}",
+    r"\therefore": "is read only at the start of a display",
     r"\ref": "is a reference, which cannot be a part of a formula",
     BAR: "does not show what it covers; put \\left. before that, and write \\right| for the bar",
 }
@@ -90,10 +91,12 @@ class FormulaReader(Arrays):
                 raise unreadable(piece, "has two readings; put its denominator in brackets")
             divisors = self._side_by_side(rest, sign)
             require_one_denominator(found[-1], divisors, piece)
-            above, below = [x.value for x in found], product([x.value for x in divisors], piece)
+            sooner = divisors[1:] and self.choose("a denominator ends sooner", len(divisors))
+            end, values = sooner or len(divisors), [x.value for x in divisors]
+            above, below = [x.value for x in found], product(values[:end], piece)
             if len(above) == 1 and above[0].is_Integer:
-                return [quotient(above, below, piece)]
-            return [*above, reciprocal(below, piece)]
+                return [quotient(above, below, piece), *values[end:]]
+            return [*above, reciprocal(below, piece), *values[end:]]
         return [x.value for x in found]
 
     def _side_by_side(self, rest: deque[Token], owner: Token) -> list[Factor]:
@@ -159,7 +162,7 @@ class FormulaReader(Arrays):
     def _primary(self, rest: deque[Token]) -> Factor:
         x = rest[0]
         if x in DIGITS or (x == "." and len(rest) > 1 and rest[1] in DIGITS):
-            return Factor(numeral(rest), Look.NUMERAL)
+            return Factor(self._numeral(rest), Look.NUMERAL)
         if (x == r"\frac" or x in DERIVATIVES) and (found := self.derivative(rest)) is not None:
             return self._at_argument(found, rest)
         if x in OPERATORS:
@@ -175,6 +178,14 @@ class FormulaReader(Arrays):
         value = self._enclosed(rest.popleft())
         x.use()
         return Factor(value, look_of(x) or Look.CLOSED)
+
+    def _numeral(self, rest: deque[Token]) -> sp.Expr:
+        value = numeral(rest)
+        if not rest or rest[0] != r"\%":
+            return value
+        use(sign := [rest.popleft()])
+        is_unit = self.choose("its % is a unit, and not 1/100")
+        return value if is_unit else quotient([value], sp.Integer(100), sign)
 
     def _enclosed(self, x: Token) -> sp.Expr:
         """The value of one token that holds all of its content."""
@@ -202,7 +213,7 @@ class FormulaReader(Arrays):
             return self.cases(x)
         if x == r"\infty":
             return sp.oo
-        unknown = "is not a known command; if it is a macro, define it with \\newcommand"
+        unknown = "is not a known command; if it is a macro, define it with \\providecommand"
         default = unknown if re.fullmatch(r"\\[a-zA-Z@]+", x) else "cannot be read here"
         raise unreadable([x], _HINTS.get(x, default))
 
@@ -260,6 +271,8 @@ class FormulaReader(Arrays):
     def _marked(self, base: sp.Expr, mark: str, piece: list[Token]) -> sp.Expr:
         """The base with a dagger, a star or a degree sign."""
         if mark == r"\circ":
+            if self.choose("its degrees are a unit, and not π/180"):
+                return base
             return product([base, quotient([sp.pi], sp.Integer(180), piece)], piece)
         if base.is_Matrix:
             if mark == "*":

@@ -8,9 +8,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from enum import Enum, auto
 
-from ..tokens import BRACKETS, Token, like, spelled, split, walk
+from ..printed.brackets import with_bars_paired
+from ..tokens import BRACKETS, Token, UnreadableError, like, spelled, split, walk
 from ..vocabulary import (
     DERIVATIVES,
     FUNCTION_NAMES,
@@ -121,6 +123,8 @@ class Usage:
 
     def _visit(self, tokens: Sequence[Token], names: list[str], is_lone: bool = False) -> None:
         if len(tokens) > 2:
+            with suppress(UnreadableError):
+                tokens = with_bars_paired(tokens)
             tokens = list(tokens)
             for start, end, word in reversed(function_words(tokens)):
                 tokens[start:end] = [word]
@@ -150,6 +154,9 @@ class Usage:
         first = following[0] if following else None
         if dots := _DOTTED.fullmatch(letter):
             self.variables.setdefault(dots[1] + key[len(letter) :], set()).add("t")
+        for one, other in ((letter, first), (first, letter)):
+            if other == rf"\bar{{{one}}}":  # as in z z̄
+                self.may_be_complex.add(str(one))
         if first is not None and first in BRACKETS:
             look = bracket_after(letter, first, "".join(following[1:]))
             if look is Bracket.ARGUMENT:

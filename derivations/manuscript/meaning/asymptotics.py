@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import re
 from collections import deque
-from itertools import product as combinations
 from typing import NamedTuple
 
 import sympy as sp
@@ -22,6 +21,7 @@ from ..formulas.operations import negative, product, quotient, scalar, total
 from ..tokens import Token, UnreadableError, spelled, unreadable, use
 
 _MAX_TERMS = 50
+_BINDERS = (sp.Integral, sp.Sum, sp.Product, sp.Limit, sp.Derivative, sp.Subs)
 _NAME_THE_LIMIT = "name it in the mark, as in `check as x \\to 0`"
 #: SymPy finds the order of these reliably. It takes sin² x at infinity to be of the order of 1.
 _PLAIN_ORDERS = (sp.Add, sp.Mul, sp.Pow, sp.exp, sp.log, sp.Abs, sp.Atom)
@@ -33,6 +33,8 @@ class Meaning(NamedTuple):
     links: list[Link]
     hypotheses: tuple[sp.Basic, ...] = ()
     doubt: str = ""
+    #: The links that ask for more than the sign must mean, though an author would expect them.
+    further: tuple[Link, ...] = ()
 
 
 def rounded_number(tokens: list[Token]) -> sp.Expr | None:
@@ -59,7 +61,7 @@ def has_remainder(*sides: sp.Expr) -> bool:
 
 def without_limit(left: sp.Expr, sign: Token, right: sp.Expr, scope: Names) -> Meaning:
     """a ≈ 0.630, or a ≈ 0.397 N^(−2/3), for all values of the names."""
-    if sign == r"\approx" and (found := _decimal_factor(right)):
+    if sign == r"\approx" and (found := decimal_factor(right)):
         number, rest = found
         if rest == 1:
             return Meaning([Link(left, "≈", number)])
@@ -91,12 +93,19 @@ def in_limit(left: sp.Expr, sign: Token, right: sp.Expr, to: Approach, scope: Na
     if not (rounded := [term for term in terms if term.has(Numeral)]):
         gap = total([left, negative(right)], [sign])
         ratios = (quotient([gap], term, [sign]) for term in smallest)
-        return Meaning([Link(to.limit(r), "==", sp.S.Zero) for r in ratios], (), doubt)
-    if rounded != smallest or rounded[1:] or not (found := _decimal_factor(rounded[0])):
+        links = [Link(to.limit(r), "==", sp.S.Zero) for r in ratios]
+        change = (
+            _first_change(right, to, scope, sign) if sign == r"\approx" and not terms[1:] else None
+        )
+        if change is None:
+            return Meaning(links, (), doubt)
+        further = Link(to.limit(quotient([gap], change, [sign])), "==", sp.S.Zero)
+        return Meaning([*links, further], (), doubt, (further,))
+    if rounded != smallest or rounded[1:] or not (found := decimal_factor(rounded[0])):
         reason = "is read with a decimal only as the prefactor of its smallest term"
         raise unreadable([sign], f"{reason}; write the others as fractions")
     number, rest = found
-    gap = total([left, *(negative(term) for term in terms if term not in rounded)], [sign])
+    gap = total([left, negative(right), rounded[0]], [sign]) if terms[1:] else left
     return Meaning(
         [Link(to.limit(gap if rest == 1 else quotient([gap], rest, [sign])), "≈", number)]
     )
@@ -163,7 +172,7 @@ def _factors(expr: sp.Expr) -> list[sp.Expr]:
     return [y for x in expr.args for y in _factors(x)] if expr.is_Mul else [expr]
 
 
-def _decimal_factor(term: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
+def decimal_factor(term: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
     """The one decimal of a term, with its sign, if that is a factor; and the other factors."""
     factors = _factors(term)
     numbers = [x for x in factors if x.has(Numeral)]
@@ -180,18 +189,45 @@ def _has_no_prefactor(expr: sp.Expr, scope: Names) -> bool:
     return not value.is_Add and not any(y.is_number and abs(y) != 1 for y in _factors(value))
 
 
+def _first_change(term: sp.Expr, to: Approach, scope: Names, sign: Token) -> sp.Expr | None:
+    """What a term differs by from its leading part, as e^x does by e^x − 1 near 0.
+
+    Whoever writes (1 − x)ⁿ ≈ exp(−nx) means more than that both sides tend to 1.
+    """
+    x, h = to.variable, sp.Dummy(positive=True)
+    settling, ends, others = [], [], []
+    for factor in _factors(term):
+        value = scope.glossary.written_out(factor)
+        near = value.xreplace({x: sp.sign(to.end) / h if to.end.is_infinite else to.end + h})
+        end = near.xreplace({h: sp.S.Zero}) if near.has(h) and not near.has(*_BINDERS) else sp.nan
+        if end.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.AccumBounds) or end == 0:
+            others.append(factor)
+        else:
+            settling.append(factor)
+            ends.append(end)
+    if not settling:
+        return None
+    change = total([product(settling, [sign]), -sp.Mul(*ends)], [sign])
+    return product([*others, change], [sign])
+
+
 def _terms(expr: sp.Expr, x: sp.Symbol, scope: Names, sign: Token) -> list[sp.Expr]:
-    """The terms of an expression, with the brackets that hold the variable multiplied out."""
+    """The terms of an expression, with the brackets that hold the variable multiplied out.
+
+    Cross terms are left out, for (1 + ax)(1 − bx) is not meant to be right in x².
+    """
     if expr.is_Symbol and scope.holds(expr, x) and expr.name in scope.glossary.entries:
         return _terms(scope.glossary.entries[expr.name].value, x, scope, sign)
     if not (expr.is_Add or expr.is_Mul) or not scope.holds(expr, x):
         return [expr]
     parts = [_terms(part, x, scope, sign) for part in expr.args]
-    if (sum if expr.is_Add else sp.prod)(list(map(len, parts))) > _MAX_TERMS:
+    if sum(map(len, parts)) > _MAX_TERMS:
         raise unreadable([sign], f"has more than {_MAX_TERMS} terms after it")
     if expr.is_Add:
-        return [term for part in parts for term in part if term != 0]
-    return [product(list(factors), [sign]) for factors in combinations(*parts)]
+        return [term for part in parts for term in part if term != 0] or [expr]
+    first = [part[0] for part in parts]
+    others = ([*first[:k], y, *first[k + 1 :]] for k, part in enumerate(parts) for y in part[1:])
+    return [product(factors, [sign]) for factors in (first, *others)]
 
 
 def _smallest(terms: list[sp.Expr], to: Approach, scope: Names) -> list[sp.Expr]:

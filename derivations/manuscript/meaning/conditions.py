@@ -32,8 +32,13 @@ class _Part(NamedTuple):
     joints: list[Token]
 
 
-def read_conditions(tokens: Sequence[Token], reader: FormulaReader, is_printed: bool) -> Conditions:
-    """The meaning of "for x > 0, y > 0" in a display, or of what follows `where` in a mark."""
+def read_conditions(
+    tokens: Sequence[Token], reader: FormulaReader, is_printed: bool, has_limit: bool = False
+) -> Conditions:
+    """The meaning of "for x > 0, y > 0" in a display, or of what follows `where` in a mark.
+
+    If the mark ``has_limit``, that says what a condition such as v ≪ c means.
+    """
     hypotheses, approach, names = list[sp.Basic](), None, list[list[Token]]()
     parts = list(_parts(stripped(tokens)))
     if not parts:
@@ -43,6 +48,13 @@ def read_conditions(tokens: Sequence[Token], reader: FormulaReader, is_printed: 
             if approach is not None:
                 raise unreadable(part, "is a second limit, and only one is read")
             approach = read_approach(limit, reader)
+        elif r"\ll" in part or r"\gg" in part:
+            if not has_limit:
+                reason = (
+                    "does not say which name has a limit; name it in the mark, as in `as v \\to 0`"
+                )
+                raise unreadable(part, reason)
+            use(part)
         elif as_name(part):
             names.append(part)
         else:
@@ -95,6 +107,8 @@ def _as_limit(part: list[Token]) -> list[Token] | None:
     if part[-2:] not in ([r"\ll", "1"], [r"\gg", "1"]):
         return None
     *name, sign, one = part
+    if not as_name([x for x in name if x != "|"]) or sum(map(is_letter, name)) > 1:
+        return None
     if sign == r"\gg":
         return [*name, like(sign, r"\to"), like(one, r"\infty")]
     if name[:1] == name[-1:] == ["|"]:
@@ -131,7 +145,7 @@ def _rest_of_range(
 
 def _require_condition(part: list[Token], joints: list[Token]) -> None:
     """After "for x > 0,", what does not look like a condition may be the next statement."""
-    if any(x in CONDITION_WORDS for x in joints):
+    if any(x in CONDITION_WORDS for x in joints) or r"\in" in part:
         return
     left, *right = split(part, ("=",))
     is_apart = _GAP in joints or part[0].space >= WIDE_SPACE, is_letter
@@ -165,9 +179,7 @@ def doubt_of_statement(
         return ""
     sides = [x.args[0] if isinstance(x, sp.Abs) else x for link in links for x in link.whole]
     names = [x for x in sides if x.free_symbols]
-    is_free = [
-        x.is_Symbol and scope.symbol(x.name) is not None and x not in scope.assumed for x in names
-    ]
+    is_free = [_is_free(x, scope) for x in names]
     is_equation = all(x.sign == "==" for x in links)
     if names and all(is_free) and not (is_equation and len(names) > 1):
         raise unreadable(tokens, f"could be a statement or one more condition; {WHERE}")
@@ -178,6 +190,16 @@ def doubt_of_statement(
     if names and may_be_condition:
         return f"{quoted(spelled(tokens))} may be no statement; {WHERE}"
     return ""
+
+
+def is_bound(link: Link, scope: Names) -> bool:
+    """Whether it only compares names of which nothing is assumed with each other or with numbers."""
+    names = [x for x in link.whole if x.free_symbols]
+    return bool(names) and link.left != link.right and all(_is_free(x, scope) for x in names)
+
+
+def _is_free(x: sp.Expr, scope: Names) -> bool:
+    return bool(x.is_Symbol) and scope.symbol(x.name) is not None and x not in scope.assumed
 
 
 def _is_declared(link: Link) -> bool:

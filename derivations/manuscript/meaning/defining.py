@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 
 import sympy as sp
@@ -9,7 +10,11 @@ import sympy as sp
 from ..formulas.kinds import require_numbers
 from ..formulas.names import Function, as_name, spelling
 from ..formulas.reader import FormulaReader
+from ..formulas.usage import needs_evidence
 from ..tokens import Token, UnreadableError, split, unreadable, use
+
+#: The letters that are commonly the variable of a function, and seldom one of its points.
+_VARIABLE = re.compile(r"[fknp-z]|\\(omega|tau|nu|theta|phi|varphi|xi)")
 
 
 def define(
@@ -45,6 +50,11 @@ def define(
         raise unreadable(whole, f"has {word} on both sides; declare it, and use `assume`")
     if scope.undeclared:
         return
+    # S(ω) = S₀ is a flat spectrum, but x(t₀) = x₀ and Var(X) = σ² each give only one value.
+    for x in (x for x in parameters if not scope.holds(value, x)):
+        if needs_evidence(head[0], bracket or "") or not _VARIABLE.fullmatch(x.name):
+            reason = f"would define a function that does not depend on {x.name}"
+            raise unreadable(whole, f"{reason}, but may give only one value; name that value")
     meaning: sp.Expr | Function
     if parameters and value.is_Matrix:
         # SymPy has no unknown function whose value is a matrix, so each call is written out.

@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import NamedTuple
 
 import sympy as sp
 
-from ...statements.statement import MAX_LINKS, Link, Place, require_comparable
+from ...statements.statement import MAX_LINKS, Link, Place, Rival, require_comparable
+from ..formulas.base import Choice
 from ..formulas.calculus import Approach
 from ..formulas.kinds import require_numbers
 from ..formulas.reader import FormulaReader
 from ..marks import Mark
 from ..printed.equations import NumberedEquation, WrittenChain, WrittenSign, is_remark
 from ..printed.tidying import tidied
-from ..tokens import Token, UnreadableError, spelled, unreadable, use
-from ..vocabulary import ASYMPTOTIC_SIGNS, DEFINITE_SIGNS, LOOSE_SIGNS, SIGNS
+from ..tokens import Token, UnreadableError, like, spelled, unreadable, use, walk
+from ..vocabulary import ASYMPTOTIC_SIGNS, DEFINITE_SIGNS, LOOSE_SIGNS, SIGNS, is_word
 from .asymptotics import (
     Meaning,
     has_remainder,
@@ -27,11 +29,16 @@ from .asymptotics import (
     with_remainder,
     without_limit,
 )
-from .conditions import Conditions, doubt_of_statement, read_approach, read_conditions
+from .conditions import Conditions, doubt_of_statement, is_bound, read_approach, read_conditions
 from .defining import define
+from .rivals import rivals_of
 from .signs import has_two_signs, may_mean_either, with_each_sign
 
 _CONSTANT_OF_INTEGRATION = re.compile(r"[CcK]|\\mathrm\{[Cc](onst(ant)?)?\}")
+_LABELS = tuple(rf"\mathrm{{{x}}}" for x in ("def", "Eq", "by", "ii", "iii", "iv"))
+_DOTS = (r"\dots", r"\cdots", r"\ldots")
+_ASIDE = "words near it may put a condition on it; if they do, put that after `where` in the mark"
+_FURTHER = "≈ was taken to claim the first correction too; \\sim would claim only the leading term"
 _MAY_COVER = "a condition elsewhere in the display may cover it; if so, put that after `where` too"
 
 
@@ -43,6 +50,16 @@ class ReadLink:
     sign: WrittenSign
     hypotheses: tuple[sp.Basic, ...] = ()
     doubt: str = ""
+    rivals: tuple[Rival, ...] = ()
+
+
+class _Side(NamedTuple):
+    """A side as it is written, and with one choice of its ± signs; and what that was read as."""
+
+    written: list[Token]
+    tokens: list[Token]
+    value: sp.Expr | None = None
+    choices: Sequence[Choice] = ()
 
 
 class Relations:
@@ -96,7 +113,9 @@ class Relations:
                 reason = "may go with the line above or with the first side; repeat the left side"
                 raise unreadable(chain.conditions[1][1], reason)
             for sign, tokens in chain.conditions:
-                found = self._conditions[sign] = read_conditions(tokens, reader, is_printed=True)
+                found = self._conditions[sign] = read_conditions(
+                    tokens, reader, True, "as" in mark.parts
+                )
                 if found.approach:
                     self._limits[sign.equation] = found.approach
                 if found.hypotheses and mark.action == "assume":
@@ -114,7 +133,7 @@ class Relations:
             if is_definition and may_mean_either(*written[:2]):
                 raise unreadable(whole, "gives one name two values; put ± in its subscript")
             for sides in with_each_sign(written):
-                pairs = list(zip(written, sides, strict=True))
+                pairs = list(map(_Side, written, sides))
                 if is_definition:
                     self._reader.is_checking = False
                     with self._collecting(whole[0].place):
@@ -162,50 +181,59 @@ class Relations:
         )
 
     def _chain_links(
-        self,
-        chain: WrittenChain,
-        sides: list[tuple[list[Token], list[Token]]],
-        signs: list[WrittenSign],
+        self, chain: WrittenChain, written: list[_Side], signs: list[WrittenSign]
     ) -> list[ReadLink]:
-        """The links between these sides, each of which is given as written and with one sign."""
         if not signs:
             return []
         self._reader.is_checking = self._mark.action != "assume"
-        values: list[sp.Expr | None] = []
-        for (_, tokens), sign in zip(sides, [signs[0], *signs], strict=True):
-            values.append(None)
+        sides: list[_Side] = []
+        for side, sign in zip(written, [signs[0], *signs], strict=True):
+            self._reader.choices = []
             with self._collecting(sign.token.place):
-                values[-1] = self._side(tokens, sign, values[:-1])
+                side = self._trimmed(side, sides)
+                value = self._value(side, sign.token, sides[-1] if sides else None)
+                side = side._replace(value=value, choices=self._reader.choices)
+            sides.append(side)
         found: list[ReadLink] = []
         for index, sign in enumerate(signs):
             # After ∫ f dx = F, a further "= G" holds only up to a constant too.
-            at = 0 if values[0] is not None and _is_antiderivative(values[0]) else index
-            left, right = values[at], values[index + 1]
+            left, right = (
+                sides[0 if _is_antiderivative(sides[0].value) else index],
+                sides[index + 1],
+            )
             with self._collecting(sign.token.place):
                 self._require_sign(sign.token)
-                if left is not None and right is not None and not self._scope.undeclared:
-                    doubt = self._doubt_of_signs(sides[at][0], sign.token, sides[index + 1][0])
-                    found += self._read_links(chain, left, sign, right, doubt)
+                if None not in (left.value, right.value) and not self._scope.undeclared:
+                    found += self._read_links(chain, left, sign, right)
                 elif sign.token.note:
                     self._note(sign.token)
         return found
 
-    def _side(
-        self, tokens: list[Token], sign: WrittenSign, before: list[sp.Expr | None]
-    ) -> sp.Expr:
-        if before and before[0] is not None and _is_antiderivative(before[0]):
-            is_constant = _CONSTANT_OF_INTEGRATION.fullmatch("".join(tokens[-1:]))
-            if tokens[-2:-1] == ["+"] and is_constant and tokens[-1] not in self._scope.known:
-                use(tokens[-2:])
-                tokens = tokens[:-2]
-        if before and sign.token == r"\approx" and (number := rounded_number(tokens)) is not None:
-            # In cos x ≈ 1, the whole number does not say how many of its digits are meant.
-            varies = (
-                before[-1] is not None and self._scope.glossary.written_out(before[-1]).free_symbols
+    def _trimmed(self, side: _Side, before: list[_Side]) -> _Side:
+        """The side without a final "+ C" after an antiderivative, or "+ ⋯" in a limit."""
+        sign, last = ["", "", *side.tokens][-2:]
+        if before and _is_antiderivative(before[0].value):
+            is_open = (
+                bool(_CONSTANT_OF_INTEGRATION.fullmatch(last)) and last not in self._scope.known
             )
-            if not (varies and spelled(tokens).lstrip("+-").isdigit()):
+        else:
+            is_open = bool(before) and last in _DOTS and bool(self._given.approach or self._limits)
+        if not (is_open and sign in ("+", "-")):
+            return side
+        use(side.tokens[-2:])
+        return side._replace(tokens=side.tokens[:-2])
+
+    def _value(self, side: _Side, sign: Token, before: _Side | None) -> sp.Expr:
+        if before and sign == r"\approx" and (number := rounded_number(side.tokens)) is not None:
+            # In cos x ≈ 1, the whole number does not say how many of its digits are meant.
+            left = (
+                sp.S.Zero
+                if before.value is None
+                else self._scope.glossary.written_out(before.value)
+            )
+            if not (left.free_symbols and spelled(side.tokens).lstrip("+-").isdigit()):
                 return number
-        return self._reader.expression(tokens, sign.token)
+        return self._reader.expression(side.tokens, sign)
 
     def _require_sign(self, sign: Token) -> None:
         mark = self._mark
@@ -232,30 +260,50 @@ class Relations:
         if "=" in note or self._mark.action == "assume":
             reason = f"stands over {sign}, and could be a condition or a substitution"
             raise unreadable(note, f"{reason}; state the step in a mark of its own")
-        return read_conditions(note, self._reader, is_printed=True)
+        return read_conditions(note, self._reader, True, "as" in self._mark.parts)
 
     def _read_links(
-        self, chain: WrittenChain, left: sp.Expr, sign: WrittenSign, right: sp.Expr, doubt: str
+        self, chain: WrittenChain, left: _Side, sign: WrittenSign, right: _Side
     ) -> Iterator[ReadLink]:
+        doubt = self._doubt_of_signs(left.written, sign.token, right.written)
         noted = self._note(sign.token)
         hypotheses, uncovered = self._covering(chain, sign)
         hypotheses = (*hypotheses, *noted.hypotheses, *self._given.hypotheses)
         approach = noted.approach or self._limits.get(sign.equation) or self._given.approach
         if approach is not None:
             approach = _from_allowed_side(approach, hypotheses)
-        if noted.approach and sign.token == "=" and not has_remainder(left, right):
-            meaning = in_limit(left, sign.token, right, noted.approach, self._scope)
-        else:
-            meaning = self._meaning(left, sign.token, right, approach)
+        token = sign.token
+        if token == "=" and (noted.approach or right.written[-1] in _DOTS):
+            token = token if has_remainder(left.value, right.value) else like(token, r"\approx")
+        meaning = self._meaning(left.value, token, right.value, approach)
         hypotheses = tuple(dict.fromkeys((*hypotheses, *meaning.hypotheses)))
         if chain.is_brace:
             doubt = "the label of a brace may only name the terms; if so, `define` that name"
-        for link in meaning.links:
+        has_words = noted == Conditions() and any(map(_is_aside, walk(sign.token.note)))
+        if (sign.has_aside or has_words) and not self._given.hypotheses:
+            doubt = doubt or _ASIDE
+
+        def read_again() -> list[Link]:
+            values = self._value(left, token, None), self._value(right, sign.token, left)
+            return self._meaning(values[0], token, values[1], approach).links
+
+        choices = [*left.choices, *right.choices]
+        rivals = rivals_of(meaning.links, choices, self._reader, read_again)
+        for link, own in zip(meaning.links, rivals, strict=True):
             require_comparable(link, self._mark.is_definite)
             require_numbers(link.whole, self._scope, sign.token)
             self._require_distribution_under_integral(link, sign.token)
+            self._require_no_inline_condition(link, chain)
             reason = doubt or meaning.doubt or uncovered or self._doubt_of_limits(link, hypotheses)
-            yield ReadLink(link, sign, hypotheses, reason)
+            yield ReadLink(
+                link, sign, hypotheses, _FURTHER if link in meaning.further else reason, own
+            )
+
+    def _require_no_inline_condition(self, link: Link, chain: WrittenChain) -> None:
+        """In "for $a > 0$ we find $…$", the first relation is not the one that is meant."""
+        if self._mark.is_inline and self._mark.action == "check" and is_bound(link, self._scope):
+            reason = "is the next inline relation, but looks like a condition"
+            raise unreadable(chain.tokens, f"{reason}; put the mark after it, on a line of its own")
 
     def _meaning(self, left: sp.Expr, sign: Token, right: sp.Expr, to: Approach | None) -> Meaning:
         if has_remainder(left, right):
@@ -331,7 +379,12 @@ class Relations:
         return doubts
 
 
-def _is_antiderivative(side: sp.Expr) -> bool:
+def _is_aside(x: Token) -> bool:
+    """Whether a token over a sign is a word that may restrict it, as "first order" does."""
+    return x.startswith(r"\mathrm") and x not in _LABELS and (is_word(x) or x == r"\mathrm{d}")
+
+
+def _is_antiderivative(side: sp.Expr | None) -> bool:
     return isinstance(side, sp.Integral) and [*map(len, side.limits)] == [1]
 
 

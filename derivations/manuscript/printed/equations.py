@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import takewhile
-from operator import countOf
+from operator import countOf, indexOf
 
 from ..tokens import Token, stripped, token, unreadable, use
 from ..vocabulary import AND, CONDITION_WORDS, RELATIONS, SPACES, WIDE_SPACE, is_letter, is_word
@@ -15,7 +15,11 @@ from .lines import JOINERS, Line, lines_in
 _GAP = r"\quad"
 #: A space of this width is as good as a \quad.
 _GAP_WIDTH = 0.9
-_TENDS = (r"\to", r"\gg", r"\ll")
+#: After a name, each of these begins a condition, and never a statement.
+_TENDS = (r"\to", r"\gg", r"\ll", r"\in")
+_LEADING = ("-", r"\pm", r"\mp")
+_TAG = re.compile(r"[a-zA-Z][\d.]*|[ivx]+")
+_COUNTING = re.compile(r"(.{1,30})=(\d+),(\d+)(,\d+)*,?\\[lc]?dots")
 
 
 @dataclass(eq=False)
@@ -32,6 +36,8 @@ class WrittenSign:
     token: Token
     equation: NumberedEquation
     line: int
+    #: Whether words near it may put a condition on it, which is not read.
+    has_aside: bool = False
 
 
 @dataclass(eq=False)
@@ -53,11 +59,13 @@ class WrittenChain:
         pairs = zip(self.sides, self.signs, strict=False)
         return [*(x for side, sign in pairs for x in (*side, sign.token)), *self.sides[-1]]
 
-    def extend(self, tokens: Sequence[Token], equation: NumberedEquation, line: int) -> None:
+    def extend(
+        self, tokens: Sequence[Token], equation: NumberedEquation, line: int, has_aside: bool
+    ) -> None:
         """Go on with these tokens."""
         for x in tokens:
             if x in RELATIONS:
-                self.signs.append(WrittenSign(x, equation, line))
+                self.signs.append(WrittenSign(x, equation, line, has_aside))
                 self.sides.append([])
             else:
                 self.sides[-1].append(x)
@@ -79,11 +87,14 @@ def chains_in(tokens: Sequence[Token], opening: Token, has_physics: bool) -> lis
                 raise unreadable(
                     part, "could continue either of two formulas; repeat its left side"
                 )
-            chains[-1].extend(part, equation, number)
+            chains[-1].extend(part, equation, number, line.has_aside)
         if conditions:
             if not chains or not chains[-1].signs:
                 raise unreadable(conditions, "is a condition with no statement before it")
             chains[-1].conditions.append((chains[-1].signs[-1], conditions))
+            if not parts:  # on a line of its own, it may be meant for all the lines above
+                for sign in (x for chain in chains for x in chain.signs):
+                    sign.has_aside |= sign.equation is not chains[-1].signs[-1].equation
         braces += _claims_of_braces(line, equation, number)
         has_columns = len(parts) > 1 and countOf(content, "&") > 2
         if line.is_numbered:
@@ -98,7 +109,7 @@ def is_remark(tokens: Sequence[Token]) -> bool:
     if "".join(tokens) == "def":
         return True
     for x in tokens:
-        is_tag = x in ("(", "[") and not any(y.items or y in JOINERS for y in x.items)
+        is_tag = x in ("(", "[") and (is_remark(x.items) or _TAG.fullmatch("".join(x.items)))
         is_mark = x in (r"\ref", r"\star", r"\triangle", r"\Delta", *"*?.,'") or x.isdigit()
         is_text = re.fullmatch(r"\\mathrm\{[a-zA-Z]+\}", x) and x not in CONDITION_WORDS
         if not (is_tag or is_mark or is_text):
@@ -119,7 +130,7 @@ def _claims_of_braces(line: Line, equation: NumberedEquation, number: int) -> li
         elif label[1:2] == [":"]:  # as in =: A
             del label[1]
         chains.append(chain := WrittenChain(is_brace=True))
-        chain.extend([*spanned, *label], equation, number)
+        chain.extend([*spanned, *label], equation, number, line.has_aside)
     return chains
 
 
@@ -130,18 +141,32 @@ def _without_conditions(line: list[Token]) -> tuple[list[Token], list[Token]]:
     has_relation = False
     for index, x in enumerate(line[:start]):
         is_apart = index > 0 and (line[index - 1] in (_GAP, "&", ",") or x.space > SPACES[r"\,"])
-        if has_relation and is_apart and _begins_limit(line[index : index + 8]):
+        if has_relation and is_apart and _begins_condition(line[index : index + 24]):
             start = index
             break
         is_last = index == len(line) - 1 and x == "("
         if is_last and is_apart and any(y in RELATIONS or y == r"\in" for y in x.items):
-            return line[:index], list(x.items)
+            return line[:index], _counted(list(x.items))
         has_relation |= x in RELATIONS
-    return line[:start], [x for x in line[start:] if x != "&"]
+    return line[:start], _counted([x for x in line[start:] if x != "&"])
 
 
-def _begins_limit(tokens: list[Token]) -> bool:
-    """Whether the tokens begin with one name and a sign such as → or ≫."""
+def _counted(condition: list[Token]) -> list[Token]:
+    """The condition, with n = 1, 2, 3, … written as n ≥ 1 for a whole n."""
+    match = _COUNTING.fullmatch("".join(condition)) if len(condition) < 24 else None
+    if not match or int(match[3]) != int(match[2]) + 1:
+        return condition
+    at, place = indexOf(condition, "="), condition[0].place
+    use(condition[at:])
+    name = [x for x in condition[:at] if x not in (*CONDITION_WORDS, _GAP)]
+    bound = [token(x, place) for x in (r"\ge", *match[2], AND)]
+    return [*condition[:at], *bound, *name, token(r"\in", place), token(r"\mathbb{Z}", place)]
+
+
+def _begins_condition(tokens: list[Token]) -> bool:
+    """Whether the tokens begin with one name and a sign such as → or ∈, or with n = 1, 2, …."""
+    if _COUNTING.fullmatch("".join(tokens)) and countOf(tokens, "=") == 1:
+        return True
     name = list(takewhile(lambda x: is_letter(x) or x in ("_", "'", "|"), tokens))
     return bool(name) and "".join(tokens[len(name) : len(name) + 1]) in _TENDS
 
@@ -161,7 +186,13 @@ def _statements(line: list[Token], has_pairs: bool) -> list[list[Token]]:
             marks += x == "&"
             has_gap |= x == _GAP or (has_pairs and marks % 2 == 0)
         else:
-            if current and current[-1] not in JOINERS and x not in JOINERS:
+            # After a gap, a minus sign begins a new statement if there is one on each side.
+            is_signed = (
+                x in _LEADING
+                and (has_gap or x.space >= WIDE_SPACE)
+                and _are_two(current, tokens[index:])
+            )
+            if current and current[-1] not in JOINERS and (x not in JOINERS or is_signed):
                 if has_gap or x.space >= _GAP_WIDTH:
                     parts.append(current := [])
                 elif x.space > SPACES[r"\,"]:
@@ -169,6 +200,12 @@ def _statements(line: list[Token], has_pairs: bool) -> list[list[Token]]:
             current.append(x)
             has_gap = False
     return [part for part in parts if part]
+
+
+def _are_two(before: list[Token], after: list[Token]) -> bool:
+    """Whether a relation stands both before a gap, and between it and the next comma or gap."""
+    following = takewhile(lambda x: x not in (",", ";", _GAP), after)
+    return not RELATIONS.isdisjoint(before) and not RELATIONS.isdisjoint(following)
 
 
 def _require_no_numeral(tokens: list[Token], comma: int) -> None:

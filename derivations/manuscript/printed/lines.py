@@ -12,6 +12,7 @@ from ..tokens import (
     BRACE,
     ROW_END,
     Token,
+    peek,
     raw_argument,
     split,
     stripped,
@@ -20,7 +21,17 @@ from ..tokens import (
     use,
     walk,
 )
-from ..vocabulary import AND, CONDITION_WORDS, INTERTEXT, RELATIONS, SYNONYMS, TIMES
+from ..vocabulary import (
+    AND,
+    CONDITION_WORDS,
+    INTERTEXT,
+    RELATIONS,
+    SYNONYMS,
+    TIMES,
+    has_relation,
+    is_letter,
+    is_word,
+)
 from .brackets import is_repeated
 from .tidying import tidied
 
@@ -30,8 +41,12 @@ JOINERS = RELATIONS | {*_ARITHMETIC, r"\pm", r"\mp"}
 _NUMBERS_EACH_ROW = ("align", "gather", "eqnarray", "flalign", "alignat", "IEEEeqnarray")
 _LAYOUTS = {"split", "aligned", "alignedat", "gathered", "multlined", "lgathered"}
 _SYSTEMS = (r"\begin{array}", r"\begin{cases}", r"\begin{dcases}")
+_CITING = tuple(rf"\mathrm{{{x}}}" for x in ("Eq", "Eqs", "eq", "and", "definition", "parts"))
+_CONCLUSIONS = (r"\therefore", r"\Rightarrow", r"\implies", r"\Longrightarrow")
 _REASONS = (r"\mathrm{by}", r"\mathrm{using}", r"\mathrm{from}")
 _ENDS_IN_BREAK = re.compile(r"\\\\\*?\s*(\[[^]]*\])?\s*$")
+#: This stands where prose with a relation in it came between two rows.
+_ASIDE = "\\ aside"
 _BREAK, _GAP = r"\\", r"\quad"
 
 
@@ -43,6 +58,8 @@ class Line:
     label: str | None = None
     is_numbered: bool = False
     braces: list[Token] = field(default_factory=list)
+    #: Whether words beside it, or prose before it, may put a condition on it.
+    has_aside: bool = False
 
 
 def lines_in(tokens: Sequence[Token], kind: str, has_physics: bool) -> list[Line]:
@@ -64,6 +81,8 @@ def _label(rest: deque[Token]) -> str:
 def _lines(tokens: Sequence[Token], kind: str, has_physics: bool) -> list[Line]:
     """The printed lines. A break inside brackets ends no line, but may end a numbered row."""
     rest, kept = deque(tokens), list[Token]()
+    if peek(rest) in _CONCLUSIONS:
+        rest.popleft().use()
     if kind.startswith(("alignat", "IEEE")):
         raw_argument(rest)
     is_default, has_rows = kind in _NUMBERS_EACH_ROW, kind.rstrip("*") in _NUMBERS_EACH_ROW
@@ -76,7 +95,8 @@ def _lines(tokens: Sequence[Token], kind: str, has_physics: bool) -> list[Line]:
             rows[-1].label = _label(rest) or None
             continue
         elif x in INTERTEXT:  # prose, which ends the row before it
-            raw_argument(rest)
+            if has_relation(raw_argument(rest)):
+                rest.appendleft(token(_ASIDE, x.place))
             if kept and not _ENDS_IN_BREAK.search("".join(kept[-20:])):
                 rest.appendleft(token(_BREAK, x.place))
             continue
@@ -103,6 +123,7 @@ def _lines(tokens: Sequence[Token], kind: str, has_physics: bool) -> list[Line]:
     if len(content := stripped(whole)) == 1 and content[0] in _SYSTEMS:
         whole = list(content[0].items)
     has_braces = r"\underbrace" in kept or r"\overbrace" in kept
+    has_prose, follows_prose = _ASIDE in kept, False
     parts = split(whole, (_BREAK,))
     for part in parts:
         braces = _taken_out(part, BRACE) if has_braces else []
@@ -111,21 +132,28 @@ def _lines(tokens: Sequence[Token], kind: str, has_physics: bool) -> list[Line]:
         own, done = rows[done : done + count], done + count
         label = next((row.label for row in own if row.label), None)
         is_numbered = any(row.is_numbered for row in own)
-        lines.append(Line(_without_reason(part), label, is_numbered, braces))
+        follows_prose |= has_prose and bool(_taken_out(part, _ASIDE))
+        content, is_remarked = _without_remark(part)
+        lines.append(Line(content, label, is_numbered, braces, follows_prose or is_remarked))
     return lines
 
 
-def _without_reason(line: list[Token]) -> list[Token]:
-    """Drop a remark such as "by (3)" after a gap. Other words may be a condition, and stay."""
-    for index, x in enumerate(line[1:]):
+def _without_remark(line: list[Token]) -> tuple[list[Token], bool]:
+    """Drop a remark such as "by (3)" or "(double angle)" after a gap.
+
+    The answer also says whether the remark has words, which might be a condition.
+    """
+    for index, x in enumerate(line[1:], 1):
         word = x.items[0] if x == "(" and x.items else x
-        is_apart = line[index] in (_GAP, "&")
-        if word in _REASONS and is_apart and JOINERS.isdisjoint(line[index:]):
-            if not RELATIONS.isdisjoint(walk(line[index:])):
-                break
-            use(line[index:])
-            return line[: index + 1]
-    return line
+        if line[index - 1] not in (_GAP, "&") or not is_word(word) or word in CONDITION_WORDS:
+            continue
+        remark = stripped(line[index:])
+        is_remark = word in _REASONS or (remark == ["("] and index > 1)
+        if is_remark and JOINERS.isdisjoint(remark) and RELATIONS.isdisjoint(walk(remark)):
+            use(remark)
+            words = [y for y in walk(remark) if is_letter(y) and y not in (*_REASONS, *_CITING)]
+            return line[:index], bool(words)
+    return line, False
 
 
 def _drop_layout_options(x: Token, rest: deque[Token]) -> None:
@@ -155,6 +183,7 @@ def _joined(lines: list[Line], kind: str) -> list[Line]:
             last = found[-1]
             last.tokens, content[0].space = stripped(last.tokens), 0
             last.braces += line.braces
+            last.has_aside |= line.has_aside
             last.tokens += line.tokens[line.tokens.index(content[0]) :][
                 is_repeated(last.tokens, content[0]) :
             ]
@@ -169,7 +198,7 @@ def _joined(lines: list[Line], kind: str) -> list[Line]:
 
 def _continues(previous: list[Token], line: list[Token], kind: str) -> bool:
     before, content = stripped(previous), stripped(line)
-    first, has_relation = content[0], not RELATIONS.isdisjoint(content)
+    first, is_relation = content[0], not RELATIONS.isdisjoint(content)
     ending = [x for x in previous if x not in ("&", _GAP)][-1]
     if before[-1] in JOINERS:
         return True
@@ -177,7 +206,7 @@ def _continues(previous: list[Token], line: list[Token], kind: str) -> bool:
         return RELATIONS.isdisjoint(before)
     if first in (*CONDITION_WORDS, AND) or before[-1] == AND:
         return False
-    if ending in (",", ".", ";") and (has_relation or first not in _ARITHMETIC):
+    if ending in (",", ".", ";") and (is_relation or first not in _ARITHMETIC):
         return False
     if first in JOINERS and countOf(before, "&") > 2 and "eqnarray" not in kind:
         raise unreadable(content, "could continue either of two columns; give it its own display")
@@ -188,12 +217,12 @@ def _continues(previous: list[Token], line: list[Token], kind: str) -> bool:
     )
     reason = "could go on from the line above or be a new statement; end that line with a comma"
     if first not in JOINERS:
-        if has_relation and is_indented and not RELATIONS.isdisjoint(before):
+        if is_relation and is_indented and not RELATIONS.isdisjoint(before):
             raise unreadable(content, f"{reason} or with \\times")
-        if has_relation or kind.startswith("multline"):
-            return not has_relation or RELATIONS.isdisjoint(before)
+        if is_relation or kind.startswith("multline"):
+            return not is_relation or RELATIONS.isdisjoint(before)
         raise unreadable(content, "is no relation; if it goes on from the line above, add \\times")
-    if first != "-" or not has_relation or RELATIONS.isdisjoint(before):
+    if first != "-" or not is_relation or RELATIONS.isdisjoint(before):
         return True
     if _is_aligned_at_relation(content):
         return False

@@ -11,12 +11,12 @@ from pathlib import Path
 from ...statements.statement import Place
 from ..marks import Mark, is_mark, read_mark
 from ..tokens import Token, UnreadableError, quoted, token
-from ..vocabulary import DISPLAY_ENDINGS
+from ..vocabulary import DISPLAY_ENDINGS, has_relation
 from .conditionals import Conditionals
 from .inputs import Inputs, is_input
 from .macros import Macros, is_definer
 from .source import Matters, TokenStream
-from .waiting import Waiting, has_relation, is_prose
+from .waiting import Waiting, is_prose
 
 MAX_DISPLAY_TOKENS = 20_000
 _INLINE_ENDINGS = {"$": "$", r"\(": r"\)", r"\begin{math}": r"\end{math}"}
@@ -139,7 +139,10 @@ class Scanner:
 
     def _pass_text(self, x: Token) -> None:
         """Meet a token outside any formula."""
-        if x[0] == "\\":
+        if x == r"\footnote" and self._waiting:  # a mark is about the text, and not about a note
+            note = self._macros.raw_argument()
+            self._stream.put_back(note if any(y[0] == "%" for y in note) else [])
+        elif x[0] == "\\":
             if self._waiting:
                 self._found += self._waiting.pass_command(x)
             self._may_be_argument = not is_prose(x)
@@ -241,7 +244,7 @@ class Scanner:
             self._close_formula(formula)
             self._last_end = x.place
         elif self._braces <= 0 and x in (_INLINE_ENDINGS[formula.opening], "$$"):
-            self._close_formula(formula)
+            self._close_formula(formula, is_followed=x == "$$")
             if x == "$$":  # $a$$b$ is two inline formulas
                 self._open_formula(token("$", x.place))
         else:
@@ -255,7 +258,7 @@ class Scanner:
         if not self._formula.is_inline:
             self._formula.mark = self._waiting.take_for_display() or self._shared
 
-    def _close_formula(self, formula: Display) -> None:
+    def _close_formula(self, formula: Display, is_followed: bool = False) -> None:
         self._macros.close_group()
         if len(formula.tokens) > MAX_DISPLAY_TOKENS:
             reason = f"a display may have at most {MAX_DISPLAY_TOKENS} tokens"
@@ -265,6 +268,11 @@ class Scanner:
             is_relation = has_relation(formula.tokens) or formula.problem
             if is_relation and self._waiting.for_inline:
                 formula.mark = self._waiting.for_inline.popleft()
+                if is_followed or self._macros.peek() in ("$", r"\(", "+", "="):
+                    reason = "this inline formula may go on in the next one; join them"
+                    formula.problem = formula.problem or UnreadableError(
+                        formula.opening.place, reason
+                    )
             elif is_relation:
                 self._found += self._waiting.pass_relation(formula.opening)
         self._found.append(formula)

@@ -8,11 +8,10 @@ from __future__ import annotations
 
 import re
 from collections import deque
-from collections.abc import Sequence
 
 from ..marks import Mark
-from ..tokens import Token, UnreadableError, quoted, raw_argument
-from ..vocabulary import RELATIONS, SILENT, SPACES, SYNONYMS, is_standard
+from ..tokens import Token, UnreadableError, quoted
+from ..vocabulary import SILENT, SPACES, is_standard
 
 #: The commands of running text, and the environments that may stand around a display.
 _PROSE = re.compile(
@@ -30,18 +29,6 @@ def is_prose(command: str) -> bool:
     """Whether a command is known to print no display."""
     is_layout = command in SILENT or command in SPACES
     return is_layout or is_standard(command) or _PROSE.fullmatch(command) is not None
-
-
-def has_relation(tokens: Sequence[Token]) -> bool:
-    """Whether untidied tokens have a sign such as = or <, other than in a script."""
-    rest = deque(tokens)
-    while rest:
-        x = rest.popleft()
-        if x in ("^", "_"):
-            raw_argument(rest)
-        elif SYNONYMS.get(x, x) in RELATIONS - {r"\to", r"\ll", r"\gg"}:
-            return True
-    return False
 
 
 class Waiting:

@@ -1,0 +1,56 @@
+"""The other readings that an author may have meant by a link that has a documented one.
+
+1/2x² is read as 1/(2x²), but some authors mean x²/2. The documented reading is the one that is
+checked. Its counterexample is not called one, though, if a rival reading makes the link true.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from itertools import islice
+
+from ...statements.statement import Link, Rival
+from ..formulas.base import Choice
+from ..formulas.operations import quotient
+from ..formulas.reader import FormulaReader
+from ..tokens import UnreadableError
+from .asymptotics import decimal_factor
+
+_MAX_RIVALS = 8
+
+
+def rivals_of(
+    links: Sequence[Link],
+    choices: Sequence[Choice],
+    reader: FormulaReader,
+    read: Callable[[], list[Link]],
+) -> list[tuple[Rival, ...]]:
+    """The rivals of each link that ``read`` gives. ``choices`` are those that the reader made."""
+    found: list[list[Rival]] = [list(_if_rounded(link)) for link in links]
+    for reader.rival, words in islice(_departures(choices), _MAX_RIVALS):
+        reader.choices = []
+        with suppress(UnreadableError, ValueError):  # that reading may make no sense
+            for own, link, other in zip(found, links, read(), strict=True):
+                if other != link and other not in (x.link for x in own):
+                    own.append(Rival(other, words))
+    reader.rival = None
+    return list(map(tuple, found))
+
+
+def _departures(choices: Sequence[Choice]) -> Iterator[tuple[tuple[int, int] | str, str]]:
+    """Another option for all choices of one kind, and then for each choice by itself."""
+    kinds = [x.words for x in choices]
+    yield from ((words, words) for words in dict.fromkeys(kinds) if kinds.count(words) > 1)
+    for index, (words, count) in enumerate(choices):
+        yield from (((index, option), words) for option in range(1, count))
+
+
+def _if_rounded(link: Link) -> Iterator[Rival]:
+    """Authors write 1/2π = 0.159 for a rounded number."""
+    if link.sign != "==" or link.left.is_Matrix or link.right.is_Matrix:
+        return
+    if found := decimal_factor(link.right):
+        number, rest = found
+        left = link.left if rest == 1 else quotient([link.left], rest, [])
+        yield Rival(Link(left, "≈", number), "its decimal is rounded, which \\approx would say")
