@@ -39,6 +39,7 @@ from phasetrack.derivations.paper.selection import named
 from phasetrack.derivations.paper.step import Step
 from phasetrack.derivations.prover.algebra.normal_form import vanishes
 from phasetrack.derivations.running.judging import judge
+from phasetrack.support.faults import note_fault
 
 CAUGHT, HARMLESS, SURVIVED = "caught", "proved true", "survived"
 #: The evaluation missed it, and only a proof or a later step caught it.
@@ -88,7 +89,8 @@ def fate(typo: Typo, run: Run) -> str:
         else:
             try:
                 evaluated(step, trial)
-            except Exception:
+            except Exception as error:
+                note_fault(error)  # a crash of ours must not pass for a typo that was caught
                 return CAUGHT
         is_proof = all(isinstance(method, Algebra | MatrixAlgebra) for method in step.methods)
         if is_proof and step is not typo.claim.printed and not by_methods(step, trial).failures:

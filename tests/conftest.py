@@ -27,13 +27,6 @@ settings.load_profile("seeded")
 
 
 FAULT_LOG = pytest.StashKey[Path]()
-#: These tests meet a fault that is still to be mended.
-KNOWN_FAULTS = (
-    "test_a_sample_of_typos_from_every_formula_is_caught",
-    "test_every_typo_is_caught",
-    "test_a_formula_that_was_changed_here_is_checked_here",
-    "test_a_false_statement_is_not_proved_even_if_every_point_agrees[lone point]",
-)
 
 
 def pytest_configure(config):
@@ -68,7 +61,7 @@ def pytest_runtest_setup(item):
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item):
     report = yield
-    if (faults := _take_faults(item.config)) and not item.name.startswith(KNOWN_FAULTS):
+    if faults := _take_faults(item.config):
         message = f"phasetrack's own code raised an exception by accident:\n\n{faults}"
         if report.failed:
             report.sections.append(("faults", message))

@@ -97,9 +97,10 @@ class Step:
     def checks(self) -> Iterator[tuple[Method, Relation]]:
         """Each relation, with the method that checks it."""
         links = self.formula.links
-        yield from zip(
-            self.by if isinstance(self.by, tuple) else [self.by] * len(links), links, strict=True
-        )
+        methods = self.by if isinstance(self.by, tuple) else [self.by] * len(links)
+        if len(methods) != len(links):
+            raise UndecidedError("it needs one method for all of its links, or one for each")
+        yield from zip(methods, links, strict=True)
         if self.also:
             yield from ((self.also, relation) for relation in self.formula.ends)
 

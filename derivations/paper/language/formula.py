@@ -24,6 +24,7 @@ from typing import Any
 import sympy as sp
 
 from ....support.caching import cached_property
+from ....support.errors import InputError
 from . import typeset
 from .matrices import Blocks, Entry, ExplicitMatrix, Transposed, is_matrix
 from .notation import NAMES
@@ -136,7 +137,7 @@ class Formula:
 
         parts = [ast.unparse(Replace().visit(part)) for part in Formula(self.text).parts]
         if unused:
-            raise ValueError(f"{min(unused)} is not in the formula")
+            raise InputError(f"{min(unused)} is not in the formula")
         return Formula(", ".join(parts))
 
     def _latex(self, printer: object) -> str:
@@ -165,7 +166,7 @@ def _chain(node: ast.expr, bound: Mapping[str, sp.Expr]) -> list[Relation]:
                 for op, pair in zip(ops, pairwise(sides), strict=True)
                 for left, right in product(*pair)
             ]
-    raise ValueError(f"{ast.unparse(node)} is not a relation")
+    raise InputError(f"{ast.unparse(node)} is not a relation")
 
 
 def _read(node: ast.expr, bound: Mapping[str, sp.Expr]) -> sp.Expr:
@@ -176,13 +177,13 @@ def _read(node: ast.expr, bound: Mapping[str, sp.Expr]) -> sp.Expr:
         case ast.Constant(int() | float() as number):
             return sp.Rational(repr(number))
         case ast.Name(name):
-            return bound[name] if name in bound else NAMES[name].value
+            return bound[name] if name in bound else _meaning(name)
         case ast.UnaryOp(ast.USub(), operand):
             return -read(operand)
         case ast.BinOp(left, ast.Pow(), right):
             base, exponent = read(left), read(right)
             if is_matrix(exponent) or (is_matrix(base) and not exponent.is_Integer):
-                raise ValueError(f"{ast.unparse(node)} is no whole power of a matrix")
+                raise InputError(f"{ast.unparse(node)} is no whole power of a matrix")
             return base**exponent
         case ast.BinOp(left, op, right):
             return _OPERATORS[type(op)](read(left), read(right))
@@ -202,8 +203,14 @@ def _read(node: ast.expr, bound: Mapping[str, sp.Expr]) -> sp.Expr:
             cases = [_case(pair, bound) for pair in pairs]
             return (sp.Piecewise(*cases) + sp.Piecewise(*cases[::-1])) / 2
         case ast.Call(ast.Name(name), arguments):
-            return (_FUNCTIONS.get(name) or NAMES[name].value)(*map(read, arguments))
-    raise ValueError(f"cannot read {ast.unparse(node)}")
+            return (_FUNCTIONS.get(name) or _meaning(name))(*map(read, arguments))
+    raise InputError(f"cannot read {ast.unparse(node)}")
+
+
+def _meaning(name: str) -> Any:
+    if name not in NAMES:
+        raise InputError(f"the name {name} has no meaning")
+    return NAMES[name].value
 
 
 def _rows(rows: list[Any], read: Callable[[ast.expr], sp.Expr]) -> list[sp.Tuple]:

@@ -218,6 +218,8 @@ class Translation:
     def _multiples(self, kind: Any, argument: sp.Expr) -> Iterator[tuple[sp.Expr, int]]:
         """The argument as whole multiples of a few units."""
         for shape, c in sp.expand(argument).as_coefficients_dict().items():
+            if not c.is_Rational:  # 0ⁿ is taken as exp(n log 0), which has no value
+                raise UntranslatableError
             unit = self._units[kind].get(shape, abs(c))
             unit = unit if (c / unit).is_Integer else abs(c)
             yield unit * shape, int(c / unit)

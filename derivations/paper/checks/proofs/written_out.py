@@ -64,6 +64,8 @@ def _entrywise(relation: Relation, tables: Mapping[sp.Expr, Rule]) -> Iterator[R
         yield Relation(left, "==", _value(relation.right, tables))
     else:
         right = sp.zeros(*left.shape) if relation.right == 0 else _value(relation.right, tables)
+        if not (left.is_Matrix and right.is_Matrix):
+            raise UndecidedError("a written-out matrix is compared only with another, or with 0")
         yield from (Relation(gap, "==", sp.S.Zero) for gap in left - right)
 
 

@@ -131,16 +131,15 @@ def test_false_or_unsupported_steps_fail(formula, method, where, cause):
     ("formula", "cause"),
     [
         ("E*E == 0", "do not fit"),
-        ("unknown == 1", "unknown"),
+        ("unknown == 1", "unknown has no meaning"),
         ("tV_F**(3/2) == tV_F", "no whole power of a matrix"),
     ],
 )
 @pytest.mark.parametrize("method", [Algebra(model.MATRICES), Exact(model.MATRICES)])
-def test_a_malformed_step_fails(formula, cause, method, take_faults):
+def test_a_malformed_step_fails(formula, cause, method):
     [failure] = failures(formula, method)
     assert failure.residual is None
     assert cause in failure.reason
-    take_faults()  # the reader of formulas refuses with Python's own exceptions
 
 
 def test_nothing_to_check_is_no_pass():

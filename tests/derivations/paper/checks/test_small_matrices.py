@@ -29,6 +29,7 @@ def test_false_steps_are_refuted(formula):
         ("stable(table([[-1, 0, 0], [0, 1, 0], [0, 0, -1]]))", "only for equality"),
         ("definite(mA)", "only for equality"),
         ("mE*mE.T == mE.T*mE", "do not fit"),
+        ("mE*mE.T == Id", "only with another"),
         ("mE*mC == mC*mE", "do not fit"),
         ("mV_R == mV_F", "the entries of mV_R are not known"),
         ("mA*inv(mA) == Id", "has an inverse"),
@@ -41,12 +42,6 @@ def test_unsupported_or_meaningless_steps_are_refused(formula, cause):
     [failure] = by_methods(Step("", formula, METHOD), Run((2,))).failures
     assert failure.residual is None
     assert cause in failure.reason
-
-
-def test_a_matrix_is_compared_with_the_identity(take_faults):
-    [failure] = by_methods(Step("", "mE*mE.T == Id", METHOD), Run((2,))).failures
-    assert "_entrywise" in failure.reason
-    assert take_faults()
 
 
 @pytest.mark.parametrize("formula", ["mC*mE == 0", "mV_F.T == mV_F", "mA[0, 0] == -damping"])

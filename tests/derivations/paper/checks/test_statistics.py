@@ -82,7 +82,9 @@ def test_standard_errors_add_in_squares_and_a_repeated_quantity_is_one(known):
     ],
 )
 def test_a_reported_number_gets_its_verdict_and_its_gap(known, formula, evidence):
-    assert verdict_on(formula, Reported()).evidence.startswith(evidence)
+    verdict = verdict_on(formula, Reported())
+    assert verdict.evidence.startswith(evidence)
+    assert all(failure.residual is not None for failure in verdict.failures)
 
 
 @pytest.mark.parametrize(
