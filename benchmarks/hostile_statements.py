@@ -36,6 +36,7 @@ from phasetrack.derivations.running.two_routes import Question, VetoedError, ans
 from phasetrack.derivations.statements.statement import read_statement
 from phasetrack.derivations.statements.ties import require_untied, ties_in
 from phasetrack.support.cores import usable_cores
+from phasetrack.support.faults import note_fault
 from phasetrack.symbolic import InputError
 
 MODES = ("alone", "shipped")
@@ -137,6 +138,7 @@ def judge(case, mode, work=WORK):
     except (UndecidedError, InputError, OutOfTimeError) as error:
         return Judged("undecided", str(error))
     except Exception as error:  # a user is told that such a claim is undecided, too
+        note_fault(error)
         return Judged("undecided", f"crashed with {type(error).__name__}: {error}", "CRASHED")
     outcome = "passed" if found.is_proof or mode == "shipped" else "undecided"
     is_unchecked = any(x.kind is Doubt.NOT_CROSS_CHECKED for x in found.caveats)

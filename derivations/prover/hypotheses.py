@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import sympy as sp
 
+from ...support.faults import note_fault
 from ..statements.hypotheses import MAX_HYPOTHESES
 from .problem import Problem, compares_matrices
 from .signs.calculus import certain
@@ -115,11 +116,9 @@ def absorbed(problem: Problem) -> tuple[Problem, dict[sp.Expr, sp.Expr]]:
             changed = substituted(
                 sp.Tuple(left, right, sp.Tuple(*kept), sp.Tuple(*waiting)), {x: value}
             )
-        except (
-            TypeError,
-            ValueError,
-            ZeroDivisionError,
-        ):  # a comparison is undefined there, or x is a variable
+        except (TypeError, ValueError, ZeroDivisionError) as error:
+            # A comparison is undefined there, or x is a variable.
+            note_fault(error)
             kept.append(hypothesis)
             continue
         left, right = changed[:2]

@@ -133,14 +133,18 @@ def divides_by_zero(expr: sp.Basic, values: _Names) -> bool:
     return any(divides_by_zero(part, values) for part in expr.args)
 
 
+class LostValueError(ValueError):
+    """Putting values into an expression would make it undefined, although it is not."""
+
+
 def substituted(expr: sp.Basic, values: _Names) -> sp.Basic:
-    """The expression with these values put in. Raises `ValueError` if that would lose its value.
+    """The expression at these values. Raises `LostValueError` if it would lose its value.
 
     An empty sum is 0 even if its term is undefined, but SymPy makes the whole sum undefined.
     """
     for node in filter(may_be_empty, expr.atoms(sp.Sum, sp.Product)):
         if node.has(*values) and node.function.xreplace(values) is sp.nan:
-            raise ValueError("the term of a sum that may be empty is undefined there")
+            raise LostValueError("the term of a sum that may be empty is undefined there")
     return expr.xreplace(values)
 
 

@@ -10,6 +10,7 @@ from functools import partial
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from ....support.faults import note_fault
 from ..enclosures.evaluation import BINDERS, Point
 from ..hypotheses import absorbed
 from ..known_functions import is_real, row
@@ -271,7 +272,8 @@ def _by_sign(problem: Problem) -> list[Problem]:
             values = [value for value, is_out in ruled_out.items() if not is_out]
             try:
                 cases = [problem.map(partial(substituted, values={x: v})) for v in values]
-            except (TypeError, ValueError, ZeroDivisionError):
+            except (TypeError, ValueError, ZeroDivisionError) as error:
+                note_fault(error)
                 continue
             return [case for case in cases if not is_undefined(case.sides)]
     return []

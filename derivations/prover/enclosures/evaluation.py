@@ -19,6 +19,7 @@ import sympy as sp
 from flint import acb, arb, fmpq
 
 from ....support.errors import InputError, show
+from ....support.faults import note_fault
 from ....symbolic.arithmetic.balls import enclose
 from ...evidence import UndecidedError
 from ..known_functions import is_real, row
@@ -134,7 +135,8 @@ class Scope:
                     return None
         try:
             return node.xreplace(self.point)
-        except (TypeError, ValueError, ZeroDivisionError):
+        except (TypeError, ValueError, ZeroDivisionError) as error:
+            note_fault(error)
             return None
 
     def _height(self, node: sp.Expr) -> int:

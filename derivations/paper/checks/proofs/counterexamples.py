@@ -7,6 +7,7 @@ from itertools import islice
 
 import sympy as sp
 
+from .....support.faults import note_fault
 from .....support.number_format import ball_text
 from .....symbolic.arithmetic.balls import enclose, working_precision
 from ....evidence import RefutedError, UndecidedError
@@ -32,7 +33,9 @@ def refute(residual: sp.Expr, op: str, region: Region, fixed: Mapping[sp.Expr, s
                 is_false = not value.contains(0) if op == "==" else value.real < 0
         except UndecidedError:  # SymPy may misjudge a number at this point
             continue
-        except (TypeError, ValueError):  # the residual holds an unknown function or an integral
+        except (TypeError, ValueError) as error:
+            # The residual holds an unknown function or an integral.
+            note_fault(error)
             return
         if value.is_finite() and is_false:
             known = {x: v.xreplace(point) for x, v in fixed.items()} | dict(point)
