@@ -68,7 +68,9 @@ def command(
             "--explain prints text; --format json always has each claim's conditions and uses"
         )
     if list_only and file is not None and is_manuscript(file) and not names:
-        _list_displays(file, format)
+        from ..displays import print_displays  # loads the reader of manuscripts
+
+        print_displays(file, is_json=format is VerdictFormat.json)
         return
     wanted = own_claims.wanted_claims(file, names)
     if list_only:
@@ -90,35 +92,6 @@ def _list(wanted: Sequence[Selector] | None, format: VerdictFormat) -> None:
     else:
         rows = [(c.id, c.topic, c.kind, c.equation, c.title) for c in claims]
         print_table([("id", "topic", "kind", "equations", "title"), *rows])
-
-
-def _list_displays(file: str, format: VerdictFormat) -> None:
-    from ...derivations.manuscript.listing import list_displays
-
-    displays, reading = list_displays(file)
-    checks = list(reading.derivation)
-    if format is VerdictFormat.json:
-        records = [
-            x.place._asdict()
-            | {"labels": x.labels, "mark": x.mark, "readable": not x.problems}
-            | {"problems": x.problems, "declaration": x.declaration}
-            for x in displays
-        ]
-        print_json({"claims": list(map(describe_claim, checks)), "displays": records})
-    else:
-        for x in displays:
-            state = "cannot be read" if x.problems else "can be read"
-            if x.names and not x.problems:
-                state += " once its names are declared"
-            mark = f"marked {x.mark}" if x.mark else "no mark"
-            print(f"{x.place}: {', '.join(x.labels) or 'no label'} ({mark}) {state}")
-            for line in filter(None, [*x.problems, x.declaration]):
-                print(f"    {line}")
-        readable = sum(not x.problems for x in displays)
-        print(f"\n{readable} of {len(displays)} displays can be read.")
-        if checks:
-            print(f"The checks have the ids {', '.join(x.id for x in checks)}.")
-    reading.require_readable()
 
 
 def _print(verification: Verification, explain: bool) -> None:

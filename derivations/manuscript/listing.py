@@ -11,6 +11,7 @@ from .advice import advice_on
 from .marks import Mark
 from .printed.lines import labels_in
 from .reading import Reading, UndeclaredError
+from .tex.inputs import UnseenError
 from .tex.scanner import Display, Scanner
 from .tokens import UnreadableError, quoted
 
@@ -35,7 +36,7 @@ class ListedDisplay(NamedTuple):
         return "\n".join(lines) or None
 
 
-class Listing(NamedTuple):
+class DisplayList(NamedTuple):
     """Every display of a manuscript, with or without a mark, and the reading of the marked ones."""
 
     displays: list[ListedDisplay]
@@ -44,14 +45,15 @@ class Listing(NamedTuple):
     reading: Reading
 
 
-def list_displays(path: PathLike) -> Listing:
+def list_displays(path: PathLike) -> DisplayList:
     """Read a manuscript, and try each display that has no mark."""
     reading = Reading(as_path("the manuscript", path))
-    scanner, listed, unseen = Scanner(reading.path, reads_prose=True), [], []
+    scanner, listed = Scanner(reading.path, reads_prose=True), []
+    unseen: list[UnreadableError] = []
     for found in reading.surveyed(scanner, keeps_unmarked=True):
         count = len(reading.refusals)
         reading.take(found)
-        if isinstance(found, UnreadableError):
+        if isinstance(found, UnseenError):
             unseen.append(found)
         elif isinstance(found, Display) and found.is_displayed:
             listed.append(_listed(found, reading, count))
@@ -61,7 +63,7 @@ def list_displays(path: PathLike) -> Listing:
         for command, place in scanner.unseen.items()
         if not listed or _LIKE_A_DISPLAY.search(command)
     )
-    return Listing(listed, unseen, reading)
+    return DisplayList(listed, unseen, reading)
 
 
 def _listed(display: Display, reading: Reading, count: int) -> ListedDisplay:

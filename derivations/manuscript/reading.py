@@ -12,6 +12,7 @@ import sympy as sp
 from sympy.core.facts import InconsistentAssumptions
 
 from ...support.errors import InputError, PlacesError
+from ...support.faults import note_fault
 from ...support.files import PathLike, as_path
 from ..statements.definitions import Defined
 from ..statements.derivation import Derivation
@@ -186,7 +187,8 @@ class Reading:
         except RecursionError:
             self.refusals.append(UnreadableError(place, "this formula is nested too deeply"))
         except (ValueError, TypeError, NotImplementedError) as error:  # InputError, or SymPy's own
-            self.refusals.append(UnreadableError(place, " ".join(str(error).split())[:600]))
+            reason = note_fault(error) or " ".join(str(error).split())[:600]
+            self.refusals.append(UnreadableError(place, reason))
         self._has_failed = True
 
     def _names(self, tokens: Sequence[Token]) -> Iterator[Spelling]:

@@ -22,6 +22,7 @@ from .known_functions import is_real
 from .preparation import prepared
 from .problem import Problem, Slope
 from .sampling import symbols_of
+from .signs.calculus import certain
 
 
 def decide_antiderivative(
@@ -128,7 +129,7 @@ def _keeps_to_one_side(part: sp.Expr, x: sp.Symbol, facts: tuple[sp.Basic, ...])
     if not (part.is_Pow or part.func is sp.log):
         return is_nonzero(b * base, below)
     # The cut of a logarithm or of a power belongs to the upper half plane.
-    is_above = r.func is sp.log or (r.exp.is_positive and (1 - r.exp).is_positive)
+    is_above = r.func is sp.log or all(certain(y).is_positive for y in (r.exp, 1 - r.exp))
     if is_above and follows(b, ">=", sp.S.Zero, (*facts, base < 0)):
         return True
     return is_nonzero(b * base, (*below, a <= 0))

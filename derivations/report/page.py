@@ -98,10 +98,15 @@ class Pages:
                 if source not in self._verdicts:
                     self._verdicts[source] = judge(source, run)
                     chosen.append(source)
-        before = outline.parts[: max(map(outline.parts.index, chosen)) + 1]
-        kept = [x for x in before if x in chosen or isinstance(x, Assumed)]
-        names = outline.glossary.needed_for(sp.Tuple(*map(formulas_of, kept)))
-        return [x for x in before if x in kept or (isinstance(x, Defined) and x.head in names)]
+        kept: set[Part] = set(chosen)
+        for check in (x for x in chosen if isinstance(x, Check)):
+            formal: list[Formal] = [check, *(x for x in check.before if isinstance(x, Assumed))]
+            names = check.glossary.needed_for(sp.Tuple(*map(formulas_of, formal)))
+            kept |= {
+                *formal,
+                *(x for x in check.before if isinstance(x, Defined) and x.head in names),
+            }
+        return [x for x in outline.parts if x in kept]
 
     def _label(self, owner: object, id: str) -> str:
         """A label that nothing else has. Two derivations may give a definition the same id."""
@@ -158,8 +163,16 @@ class Pages:
         passage = Passage(parts, is_manuscript=True)
         yield "Each formula is set here as it was read, and that reading is what was checked."
         yield _sentence("In what follows,", passage.declarations)
+        positions = {part: number for number, part in enumerate(outline.parts)}
+        ending: list[Defined | Assumed] = []
         for display in (x for x in passage.pieces() if isinstance(x, Numbered)):
             part, display.stop = display.part, ""
+            if ended := [x for x in ending if outline.ends[x] <= positions[part]]:
+                places = listed(list(dict.fromkeys(identifier(str(x.place)) for x in ended)))
+                yield rf"\ptnote{{What was defined or assumed at {places} ends here.}}"
+                ending = [x for x in ending if x not in ended]
+            if part in outline.ends and not isinstance(part, Claim):
+                ending.append(part)
             where = [identifier(x) for x in (str(part.place or ""), part.id) if x]
             yield rf"\ptplace{{{', '.join(where)}}}{{{self._status(part, passage)}}}"
             yield from self._equation(display, passage)

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from ..prover.signs.calculus import certain
 from ..statements.check import Check
 from ..statements.definitions import variables_of
 from ..statements.statement import Link
@@ -42,24 +43,24 @@ class Lemma:
         factor, operation = long.as_independent(*OPERATIONS, as_Add=False)
         if any(len(ends) < 3 for x in long.atoms(sp.Integral) for ends in x.limits):
             return None  # an antiderivative is known only up to a constant
-        return (operation, short / factor) if factor.is_nonzero else (long, short)
+        return (operation, short / factor) if certain(factor).is_nonzero else (long, short)
 
 
 def divisors(expr: sp.Basic) -> list[sp.Expr] | None:
-    """What must not be zero for an expression to have a value, unless SymPy knows it is not.
+    """What must not be zero for an expression to have a value, unless it is certain not to be.
 
     The answer is None if the expression may lack a value in some other way, as a tangent does.
     """
     found = []
     for node in sp.preorder_traversal(expr):
-        if isinstance(node, sp.log) or (node.is_Pow and not node.exp.is_nonnegative):
+        if isinstance(node, sp.log) or (node.is_Pow and not certain(node.exp).is_nonnegative):
             base = node.args[0]
-            found += [base] if base.is_zero is not False else []
+            found += [] if certain(base).is_nonzero else [base]
         elif isinstance(node, sp.Function):
             is_total = (
                 isinstance(node, _TOTAL)
                 or (isinstance(node, _TOTAL_IF_REAL) and all(x.is_real for x in node.args))
-                or (isinstance(node, _TOTAL_IF_POSITIVE) and node.args[0].is_positive)
+                or (isinstance(node, _TOTAL_IF_POSITIVE) and certain(node.args[0]).is_positive)
             )
             if not is_total:
                 return None
@@ -103,11 +104,16 @@ def _holds_throughout(lemma: Lemma, node: sp.Basic) -> Iterator[bool]:
             yield False
         elif isinstance(node, sp.Limit):
             end, side = node.args[2], str(node.args[3])
-            from_inside = end.is_extended_positive or (end == 0 and side == "+")
+            from_inside = end is sp.oo or certain(end).is_positive or (end == 0 and side == "+")
             yield bool(from_inside if x.is_nonnegative or x.is_nonzero else end.is_extended_real)
         elif isinstance(node, sp.Integral):
             ends = [end for limit in node.limits if limit[0] == x for end in limit[1:]]
-            fact = "is_extended_nonnegative" if x.is_nonnegative else "is_extended_real"
-            yield len(ends) == 2 and all(getattr(end, fact) for end in ends)
+            is_inside = (
+                end is sp.oo or certain(end).is_nonnegative
+                if x.is_nonnegative
+                else end.is_extended_real
+                for end in ends
+            )
+            yield len(ends) == 2 and all(is_inside)
         else:
             yield isinstance(node, sp.Derivative)

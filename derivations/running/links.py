@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
+from ...support.errors import InputError
 from ...support.exponents import describe
 from ...support.faults import unexpected
 from ...support.messages import Message
@@ -21,11 +22,14 @@ from ..evidence import (
     weakest,
 )
 from ..statements.claim import Claim
-from ..statements.statement import Link, RelationChain
+from ..statements.statement import Link, Origin, RelationChain
 from .grounds import stated_conditions
 from .pool import Pool
 from .questions import Asker
 from .verdict import Verdict, verdict_on
+
+#: A rival reading needs no proof. It is enough that its sides agree to this many digits.
+_RIVAL_DIGITS = 10
 
 
 @dataclass(eq=False)
@@ -70,16 +74,38 @@ class Judge:
 
     def _each_link(self, asker: Asker) -> tuple[list[Evidence], list[Failure]]:
         passes, failures, links = [], [], asker.statement.links
-        for number, (link, place) in enumerate(zip(links, asker.statement.places, strict=True), 1):
+        for number, (link, origin) in enumerate(
+            zip(links, asker.statement.origins, strict=True), 1
+        ):
             try:
-                passes.append(self._decide(link, asker))
+                passes.append(self._as_meant(link, origin, asker))
             except Exception as error:
                 text = asker.statement.text(RelationChain((link.left, link.right), (link.sign,)))
                 failure = failure_from(error, f"link {number}, {text}" if links[1:] else text)
-                file, line = place or (None, None)
+                file, line = origin.place or (None, None)
                 position = number if links[1:] else None
                 failures.append(replace(failure, link=position, file=file, line=line))
         return passes, failures
+
+    def _as_meant(self, link: Link, origin: Origin, asker: Asker) -> Evidence:
+        """As `_decide`, but a link is not called false if its author may have meant another."""
+        try:
+            return self._decide(link, asker)
+        except RefutedError as error:
+            doubt = origin.doubt or self._true_rival(origin, asker)
+            if not doubt:
+                raise
+            raise UndecidedError(Message("as read it is ", str(error), f"; but {doubt}")) from None
+
+    def _true_rival(self, origin: Origin, asker: Asker) -> str:
+        """The words for another reading of a link that makes it true, if there is one."""
+        digits = asker.statement.digits or _RIVAL_DIGITS
+        numerically = replace(asker, statement=replace(asker.statement, digits=digits))
+        for link, words in origin.rivals:
+            with suppress(RefutedError, UndecidedError, InputError):
+                self._decide(link, numerically)
+                return f"it holds if {words}; if that is meant, write it so"
+        return ""
 
     def _each_p(self, pool: Pool) -> tuple[list[Evidence], list[Failure]]:
         """Check a function's statement at each p in turn, up to the first at which it fails."""

@@ -10,6 +10,7 @@ import sympy as sp
 
 from ...support.errors import InputError, show
 from ..evidence import RefutedError, Run, UndecidedError
+from ..prover.signs.calculus import certain
 from ..statements.claim import Claim
 from ..statements.definitions import Defined, Glossary
 from ..statements.hypotheses import Hypotheses
@@ -54,7 +55,7 @@ def require_sound_definitions(
         bases = {write(x.base) for x in powers if x.exp.is_negative and not x.is_Matrix}
         kept = {x.base for x in link.whole.atoms(sp.Pow) if x.exp.is_negative}
         for x in sorted(bases - kept, key=str):
-            if x.is_zero is None and is_proved(Link(x, "==", sp.S.Zero), hypotheses, asker):
+            if not certain(x).is_nonzero and is_proved(Link(x, "==", sp.S.Zero), hypotheses, asker):
                 raise UndecidedError(f"it divides by {show(x)}, which is assumed to be zero")
     # An integral that is still in the relation is tested with it, but one may have cancelled.
     for call in named.atoms(sp.Symbol, sp.Function):
@@ -76,7 +77,7 @@ def is_proved(link: Link, hypotheses: Hypotheses, asker: Asker) -> bool:
 
 
 def _declared(entry: Defined, value: sp.Expr) -> list[tuple[str, Link]]:
-    """What the name of a definition was declared to be, unless SymPy can see that its value is."""
+    """What the name of a definition was declared to be, unless its value is certain to be."""
     if value.is_Matrix:
         return []
     zero = sp.S.Zero
@@ -86,7 +87,9 @@ def _declared(entry: Defined, value: sp.Expr) -> list[tuple[str, Link]]:
     declared = [x for x in found if getattr(entry.name, f"is_{x[0]}")][:1]
     if entry.name.is_integer:
         declared.append(("integer", Link(value, "==", sp.floor(value, evaluate=False))))
-    return [x for x in declared if value.has(*OPERATIONS) or not getattr(value, f"is_{x[0]}")]
+    return [
+        x for x in declared if value.has(*OPERATIONS) or not getattr(certain(value), f"is_{x[0]}")
+    ]
 
 
 def require_meaningful(outline: Outline) -> None:

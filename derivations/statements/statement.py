@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
@@ -224,8 +225,18 @@ def read_statement(
         raise refuse("timeout", timeout, f"at most {MAX_TIMEOUT} seconds")
     options = Statement((), read_hypotheses(where), digits, is_definite, float(seconds))
     if callable(stated) and not isinstance(stated, sp.Basic):
+        _require_one_argument(stated)
         return replace(options, function=stated)
     return _stating(options, stated)
+
+
+def _require_one_argument(function: Callable[..., object]) -> None:
+    try:
+        inspect.signature(function).bind(2)
+    except TypeError:
+        raise refuse("a statement that is a function", function, "a function of p alone") from None
+    except ValueError:  # Python cannot see the arguments of some built-in functions
+        pass
 
 
 def _stating(options: Statement, stated: object) -> Statement:

@@ -1,6 +1,7 @@
 """``phasetrack verify paper.tex``, as an author meets it."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -42,6 +43,66 @@ def test_the_list_as_json(cli, paper):
     displays = json.loads(cli("verify", paper, "--list", "--format", "json").out)["displays"]
     assert [(x["line"], x["readable"]) for x in displays] == [(1, True), (4, False)]
     assert displays[0]["declaration"] == r"% phasetrack: real \alpha, V^{\mathrm{opt}}"
+
+
+@pytest.mark.parametrize(
+    ("text", "offered", "reason"),
+    [
+        (r"\[ \hat q\hat p = \hat p\hat q \]", "", "an operator or a vector"),
+        (r"\[ AB = C \] with $A^T = A$", "real B, C", "a matrix or an operator"),
+        (r"\[ f + x = 1 \] \[ 2 = f(0) \]", "real x", "as in `f(0)` at paper.tex:"),
+        (r"\[ u + v = 1 \] and $u = e^{ix}$", "complex u\n% phasetrack: real v", ""),
+        (r"\[ |z|^2 = z^2 \]", "complex z", ""),
+        (r"\[ \Delta y/\Delta x = 1 \]", r"real \Delta y, \Delta x", ""),
+        (r"\[ \langle x \rangle = \text{const} \]", "", "an average"),
+    ],
+)
+def test_a_name_is_offered_as_the_whole_manuscript_uses_it(cli, paper, text, offered, reason):
+    paper.write_text(text)
+    first = json.loads(cli("verify", paper, "--list", "--format", "json").out)["displays"][0]
+    assert first["declaration"] == (f"% phasetrack: {offered}" if offered else None)
+    assert reason in " ".join(first["problems"])
+    paper.write_text(f"% phasetrack: check\n{text}")
+    refusal = cli("verify", paper).err
+    assert reason in refusal
+    assert set(re.findall(r"% phasetrack: (\w+) ([^`]*)`", refusal)) == {
+        (line.split()[0], name)
+        for line in filter(None, offered.split("\n% phasetrack: "))
+        for name in line.split(" ", 1)[1].split(", ")
+    }
+
+
+@pytest.mark.parametrize(
+    ("text", "named"),
+    [(r"\beq a = b \eeq", r"`\beq` is not known"), (r"\loadpart{a}\myinput{part}", "`part.tex`")],
+)
+def test_the_list_names_what_it_cannot_see_into(cli, paper, text, named):
+    Path("part.tex").write_text(r"\[ 1 = 1 \]")
+    paper.write_text(text)
+    result = cli("verify", paper, "--list")
+    assert (result.status, result.out) == (2, "")
+    assert named in result.err
+    paper.write_text(rf"\[ 2 = 2 \] {text}")
+    assert named in cli("verify", paper, "--list").out.partition("may be more displays")[2]
+
+
+def test_a_report_says_where_a_stretch_ends_and_an_excerpt_leaves_it_out(cli, paper, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    marks = [
+        "real x",
+        "begin",
+        "assume x > 7",
+        "define V = 1",
+        "check xV > 1",
+        "end",
+        "define V = 2",
+    ]
+    paper.write_text("".join(f"% phasetrack: {x}\n" for x in (*marks, "check Vx = 2x")))
+    assert cli("report", paper, "-o", "whole").status == 0
+    assert "ends here" in Path("whole/report.tex").read_text()
+    assert cli("report", paper, "line-8", "-o", "part").status == 0
+    excerpt = Path("part/report.tex").read_text()
+    assert ("V = 2" in excerpt, "V = 1" in excerpt, "x > 7" in excerpt) == (True, False, False)
 
 
 def test_each_refusal_has_a_line_of_its_own(cli, paper):

@@ -14,7 +14,7 @@ from ..vocabulary import AND, CONDITION_WORDS, DERIVATIVES, TRANSPOSES, is_label
 from .functions import Calls
 from .names import Function, Spelling, UnusableError, spelling
 from .operations import entry, power
-from .products import Factor, Look
+from .products import TIMES_ELAPSED, Look, ReadFactor
 from .usage import Bracket, bracket_after, function_words
 
 CONSTANTS = {r"\pi": sp.pi, "e": sp.E, "i": sp.I, r"\imath": sp.I}
@@ -48,7 +48,7 @@ class Letters(Calls):
                 raise unreadable(letters, f"{reason}, or blanks between its letters")
         return found
 
-    def name(self, rest: deque[Token]) -> Factor:
+    def name(self, rest: deque[Token]) -> ReadFactor:
         """The name with which the tokens begin. A power of it is left in ``rest``."""
         scope = self.scope
         name = scope.leading(rest)
@@ -58,14 +58,14 @@ class Letters(Calls):
             key, name = name.whole, name._replace(superscript=None)
         if key not in scope.known:
             if key == base and isinstance(own := scope.known.get(name.stem), Function):
-                return Factor(self.own_call(own, name, rest), Look.CLOSED)
+                return ReadFactor(self.own_call(own, name, rest), Look.CLOSED)
             if (found := self._derived(name, rest)) is not None:
-                return Factor(found, Look.CLOSED)
+                return ReadFactor(found, Look.CLOSED)
             if key == base and self.is_standard_call(name, rest):
-                return Factor(self.standard_call(name, rest), Look.CLOSED)
+                return ReadFactor(self.standard_call(name, rest), Look.CLOSED)
         meaning = scope.known.get(key, CONSTANTS.get(key))
         if isinstance(meaning, Function):
-            return Factor(self.own_call(meaning, name._replace(primes=0), rest), Look.CLOSED)
+            return ReadFactor(self.own_call(meaning, name._replace(primes=0), rest), Look.CLOSED)
         if meaning is None:
             if key in scope.known:
                 raise UnusableError
@@ -78,7 +78,7 @@ class Letters(Calls):
         if name.superscript:
             meaning = self._raised_name(key, name, meaning, piece)
             rest.appendleft(name.superscript)
-        return Factor(meaning, Look.CONSTANT if meaning.is_number else Look.NAME, (), key, name)
+        return ReadFactor(meaning, Look.CONSTANT if meaning.is_number else Look.NAME, (), key, name)
 
     def _raised_name(
         self, key: str, name: Spelling, meaning: sp.Expr, piece: list[Token]
@@ -134,9 +134,7 @@ class Letters(Calls):
         if dots := re.fullmatch(r"\\(dd?)ot\{(.*)\}", letter):
             own = known.get(name._replace(letters=[token(dots[2], letter.place)]).base)
             if isinstance(own, Function) and not name.primes:
-                if [x.name for x in own.parameters] not in (["t"], [r"\tau"]):
-                    reason = "has a dot, which is read only on a function of the time t or \\tau"
-                    raise unreadable([letter], reason)
+                self._require_of_time(own, name, rest)
                 return self.own_call(own, name._replace(primes=len(dots[1])), rest)
         matrix = known.get(letter)
         if not isinstance(matrix, sp.MatrixSymbol) or not name.subscript or name.primes:
@@ -149,6 +147,15 @@ class Letters(Calls):
             raise unreadable([letter, name.subscript], reason)
         letter.use()
         return self.entry_of(matrix, [rest.popleft()], rest)
+
+    def _require_of_time(self, function: Function, name: Spelling, rest: deque[Token]) -> None:
+        """A dot is a derivative in time, which need not be the function's own argument."""
+        argument = walk(islice(rest, name.length, name.length + 1))
+        is_timed = {*argument, *map(str, function.parameters)} & {*TIMES_ELAPSED}
+        held = self.scope.glossary.needed_for(function.head(*[0] * len(function.parameters)))
+        if not is_timed or {*map(str, held)} & {*TIMES_ELAPSED}:
+            reason = "has a dot, which is read only on a function of the time t or \\tau"
+            raise unreadable(name.letters, reason)
 
     def entry_of(self, matrix: sp.Expr, piece: list[Token], rest: deque[Token]) -> sp.Expr:
         """The entry that the next scripts pick. A power of that entry is left in ``rest``."""

@@ -44,7 +44,7 @@ class Look(Enum):
     CASES = auto()
 
 
-class Factor(NamedTuple):
+class ReadFactor(NamedTuple):
     """One factor as it was read. If it is a name, with or without a power, ``key`` is that name."""
 
     value: sp.Expr
@@ -57,7 +57,7 @@ class Factor(NamedTuple):
 class _Pair(NamedTuple):
     """A factor, and the first few tokens after it."""
 
-    left: Factor
+    left: ReadFactor
     right: Sequence[Token]
     scope: Names
 
@@ -79,7 +79,7 @@ def look_of(first: Token) -> Look | None:
     return Look.CLOSED if first.items or first in (r"\infty", EVALUATED) else None
 
 
-def require_product(left: Factor, right: Sequence[Token], scope: Names) -> None:
+def require_product(left: ReadFactor, right: Sequence[Token], scope: Names) -> None:
     """Refuse a factor and the tokens after it, unless every reader takes them for a product."""
     if (look := look_of(right[0])) is None:
         return  # the parser refuses that token, and says more
@@ -228,7 +228,9 @@ _PRODUCTS: dict[Look, dict[Look, Callable[[_Pair], str | None] | None]] = {
 }
 
 
-def require_one_denominator(above: Factor, below: list[Factor], piece: Sequence[Token]) -> None:
+def require_one_denominator(
+    above: ReadFactor, below: list[ReadFactor], piece: Sequence[Token], is_premise: bool
+) -> None:
     """Refuse factors after a slash, unless every reader puts them all in the denominator.
 
     They do in 1/4N, in a/bc and in 1/2πσ². They do not in 1/2 mv², or in 1/τ exp(−t/τ).
@@ -250,6 +252,8 @@ def require_one_denominator(above: Factor, below: list[Factor], piece: Sequence[
     if above.look is Look.NUMERAL and first.look is Look.NUMERAL:
         has_pi = second.value.has(sp.pi)
         is_short = above.value == 1 if has_pi else len(others) == 1
+        # A check on 1/2x² has x²/2 for a rival reading, but a premise is never put to a test.
+        is_doubtful |= is_premise and "^" in second.tokens and not has_pi
         is_doubtful |= not is_short or (second.tokens[0].follows_blank and not has_pi)
     if is_doubtful:
         raise unreadable(

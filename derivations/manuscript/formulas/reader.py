@@ -21,7 +21,7 @@ from .kinds import is_dressed
 from .names import Function, Names, as_name
 from .numerals import DIGITS, numeral, require_no_exponent
 from .operations import negative, power, product, quotient, reciprocal, scalar, square, total
-from .products import Factor, Look, look_of, require_one_denominator, require_product
+from .products import Look, ReadFactor, look_of, require_one_denominator, require_product
 from .usage import Bracket, bracket_after
 
 _ROUNDINGS = {r"\lvert": sp.Abs, r"\lfloor": sp.floor, r"\lceil": sp.ceiling}
@@ -90,7 +90,7 @@ class FormulaReader(Arrays):
             if operators or any(x == "/" or x in TIMES for x in rest):
                 raise unreadable(piece, "has two readings; put its denominator in brackets")
             divisors = self._side_by_side(rest, sign)
-            require_one_denominator(found[-1], divisors, piece)
+            require_one_denominator(found[-1], divisors, piece, not self.is_checking)
             sooner = divisors[1:] and self.choose("a denominator ends sooner", len(divisors))
             end, values = sooner or len(divisors), [x.value for x in divisors]
             above, below = [x.value for x in found], product(values[:end], piece)
@@ -99,12 +99,12 @@ class FormulaReader(Arrays):
             return [*above, reciprocal(below, piece), *values[end:]]
         return [x.value for x in found]
 
-    def _side_by_side(self, rest: deque[Token], owner: Token) -> list[Factor]:
+    def _side_by_side(self, rest: deque[Token], owner: Token) -> list[ReadFactor]:
         sign, written = _sign(rest), list(rest)
-        found: list[Factor] = []
+        found: list[ReadFactor] = []
         if any(x == BAR for x in takewhile(lambda x: x not in OPERATORS, written)):
             value = self.up_to_bar(rest)
-            found.append(Factor(value, Look.CLOSED, written[: len(written) - len(rest)]))
+            found.append(ReadFactor(value, Look.CLOSED, written[: len(written) - len(rest)]))
         while rest and rest[0] != "/" and rest[0] not in TIMES:
             start = len(written) - len(rest)
             if found:
@@ -117,7 +117,9 @@ class FormulaReader(Arrays):
             found[0] = found[0]._replace(value=negative(found[0].value))
         return found
 
-    def _require_no_cross_product(self, left: Factor, right: Factor, piece: list[Token]) -> None:
+    def _require_no_cross_product(
+        self, left: ReadFactor, right: ReadFactor, piece: list[Token]
+    ) -> None:
         for factor in (left, right):
             names = map(str, self.scope.glossary.needed_for(factor.value))
             if not any(is_dressed(x) and not self.scope.is_exempt(x) for x in names):
@@ -129,7 +131,7 @@ class FormulaReader(Arrays):
         """The next factor, with its powers."""
         return self._factor(rest).value
 
-    def _factor(self, rest: deque[Token]) -> Factor:
+    def _factor(self, rest: deque[Token]) -> ReadFactor:
         self._depth += 1
         try:
             if self._depth > MAX_DEPTH:
@@ -159,25 +161,25 @@ class FormulaReader(Arrays):
         finally:
             self._depth -= 1
 
-    def _primary(self, rest: deque[Token]) -> Factor:
+    def _primary(self, rest: deque[Token]) -> ReadFactor:
         x = rest[0]
         if x in DIGITS or (x == "." and len(rest) > 1 and rest[1] in DIGITS):
-            return Factor(self._numeral(rest), Look.NUMERAL)
+            return ReadFactor(self._numeral(rest), Look.NUMERAL)
         if (x == r"\frac" or x in DERIVATIVES) and (found := self.derivative(rest)) is not None:
             return self._at_argument(found, rest)
         if x in OPERATORS:
-            return Factor(self.operator(rest), Look.FUNCTION)
+            return ReadFactor(self.operator(rest), Look.FUNCTION)
         if self.is_function(x) and not (
             is_letter(x) and self.scope.leading(rest).base in self.scope.known
         ):
-            return Factor(self.function(rest), Look.FUNCTION)
+            return ReadFactor(self.function(rest), Look.FUNCTION)
         if is_letter(x):
             return self.name(rest)
         if self.is_evaluated(rest):
-            return Factor(self.evaluated(rest), Look.CLOSED)
+            return ReadFactor(self.evaluated(rest), Look.CLOSED)
         value = self._enclosed(rest.popleft())
         x.use()
-        return Factor(value, look_of(x) or Look.CLOSED)
+        return ReadFactor(value, look_of(x) or Look.CLOSED)
 
     def _numeral(self, rest: deque[Token]) -> sp.Expr:
         value = numeral(rest)
@@ -217,24 +219,24 @@ class FormulaReader(Arrays):
         default = unknown if re.fullmatch(r"\\[a-zA-Z@]+", x) else "cannot be read here"
         raise unreadable([x], _HINTS.get(x, default))
 
-    def _at_argument(self, derivative: sp.Expr, rest: deque[Token]) -> Factor:
+    def _at_argument(self, derivative: sp.Expr, rest: deque[Token]) -> ReadFactor:
         """df/dx, with the argument that may follow it as in df/dx (0)."""
         call = derivative.args[0]
         own = self.scope.known.get(str(getattr(call, "name", "")))
         if not rest or rest[0] != "(" or not isinstance(own, Function) or not self.had_no_arguments:
-            return Factor(derivative, Look.DERIVATIVE)
+            return ReadFactor(derivative, Look.DERIVATIVE)
         bracket, *following = islice(rest, 2)
         look = bracket_after(token("", bracket.place), bracket, "".join(following))
         if look is not Bracket.ARGUMENT:
-            return Factor(derivative, Look.DERIVATIVE)
+            return ReadFactor(derivative, Look.DERIVATIVE)
         values = tuple(self.expression(x, bracket) for x in split(bracket.items, (",", ";")))
         if values != call.args and not len(values) == len(call.args) == 1:
-            return Factor(derivative, Look.DERIVATIVE)
+            return ReadFactor(derivative, Look.DERIVATIVE)
         rest.popleft()
         if values != call.args:
             self.require_within(own.parameters[0], scalar(values[0], [bracket]), [bracket])
             derivative = self.primed(own.head, values[0], derivative.derivative_count)
-        return Factor(derivative, Look.CLOSED)
+        return ReadFactor(derivative, Look.CLOSED)
 
     def _superscript(self, base: sp.Expr, script: Token, piece: list[Token]) -> sp.Expr:
         items, scope = list(script.items), self.scope

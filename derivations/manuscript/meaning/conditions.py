@@ -12,7 +12,7 @@ from ..formulas.calculus import Approach
 from ..formulas.names import Names, as_name
 from ..formulas.reader import FormulaReader
 from ..tokens import Token, like, quoted, spelled, split, stripped, token, unreadable, use, walk
-from ..vocabulary import AND, CONDITION_WORDS, SIGNS, WIDE_SPACE, is_letter
+from ..vocabulary import AND, CONDITION_WORDS, SIGNS, WIDE_SPACE, is_letter, is_word
 
 _GAP, _ALL = r"\quad", (r"\mathrm{all}", r"\forall")
 _LESS = ("<", r"\le")
@@ -55,7 +55,7 @@ def read_conditions(
                 )
                 raise unreadable(part, reason)
             use(part)
-        elif as_name(part):
+        elif as_name(part) and not any(map(is_word, part)):
             names.append(part)
         else:
             relations = [[*name, *_after_name(part)] for name in names]
@@ -148,7 +148,7 @@ def _require_condition(part: list[Token], joints: list[Token]) -> None:
     if any(x in CONDITION_WORDS for x in joints) or r"\in" in part:
         return
     left, *right = split(part, ("=",))
-    is_apart = _GAP in joints or part[0].space >= WIDE_SPACE, is_letter
+    is_apart = _GAP in joints or part[0].space >= WIDE_SPACE, is_letter, is_word
     if right:  # such as y = 2, or y = 2x just after a comma
         is_simple = bool(as_name(left)) and not (is_apart and any(map(is_letter, walk(right[0]))))
     else:
@@ -193,7 +193,7 @@ def doubt_of_statement(
 
 
 def is_bound(link: Link, scope: Names) -> bool:
-    """Whether it only compares names of which nothing is assumed with each other or with numbers."""
+    """Whether each side is a number, or one name of which nothing is assumed."""
     names = [x for x in link.whole if x.free_symbols]
     return bool(names) and link.left != link.right and all(_is_free(x, scope) for x in names)
 

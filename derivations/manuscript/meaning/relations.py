@@ -277,8 +277,8 @@ class Relations:
             token = token if has_remainder(left.value, right.value) else like(token, r"\approx")
         meaning = self._meaning(left.value, token, right.value, approach)
         hypotheses = tuple(dict.fromkeys((*hypotheses, *meaning.hypotheses)))
-        if chain.is_brace:
-            doubt = "the label of a brace may only name the terms; if so, `define` that name"
+        if chain.may_be_label:
+            doubt = "the label of a brace may only name its terms, or hold only where they stand"
         has_words = noted == Conditions() and any(map(_is_aside, walk(sign.token.note)))
         if (sign.has_aside or has_words) and not self._given.hypotheses:
             doubt = doubt or _ASIDE

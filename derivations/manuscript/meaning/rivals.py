@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
 
+from ....support.errors import InputError
 from ...statements.statement import Link, Rival
 from ..formulas.base import Choice
 from ..formulas.operations import quotient
@@ -30,10 +31,12 @@ def rivals_of(
     found: list[list[Rival]] = [list(_if_rounded(link)) for link in links]
     for reader.rival, words in islice(_departures(choices), _MAX_RIVALS):
         reader.choices = []
-        with suppress(UnreadableError, ValueError):  # that reading may make no sense
-            for own, link, other in zip(found, links, read(), strict=True):
-                if other != link and other not in (x.link for x in own):
-                    own.append(Rival(other, words))
+        others = []
+        with suppress(UnreadableError, InputError):  # that reading may make no sense
+            others = read()
+        for own, link, other in zip(found, links, others, strict=False):
+            if len(others) == len(links) and other not in (link, *(x.link for x in own)):
+                own.append(Rival(other, words))
     reader.rival = None
     return list(map(tuple, found))
 
@@ -53,4 +56,4 @@ def _if_rounded(link: Link) -> Iterator[Rival]:
     if found := decimal_factor(link.right):
         number, rest = found
         left = link.left if rest == 1 else quotient([link.left], rest, [])
-        yield Rival(Link(left, "≈", number), "its decimal is rounded, which \\approx would say")
+        yield Rival(Link(left, "≈", number), "its decimal is rounded, as after \\approx")

@@ -8,8 +8,17 @@ from dataclasses import dataclass, field
 from itertools import takewhile
 from operator import countOf, indexOf
 
-from ..tokens import Token, stripped, token, unreadable, use
-from ..vocabulary import AND, CONDITION_WORDS, RELATIONS, SPACES, WIDE_SPACE, is_letter, is_word
+from ..tokens import Token, stripped, token, unreadable, use, walk
+from ..vocabulary import (
+    AND,
+    CONDITION_WORDS,
+    OPERATORS,
+    RELATIONS,
+    SPACES,
+    WIDE_SPACE,
+    is_letter,
+    is_word,
+)
 from .lines import JOINERS, Line, lines_in
 
 _GAP = r"\quad"
@@ -52,6 +61,8 @@ class WrittenChain:
     conditions: list[tuple[WrittenSign, list[Token]]] = field(default_factory=list)
     #: Whether it is what the label of a horizontal brace says of the terms that the brace spans.
     is_brace: bool = False
+    #: Whether such a label may only name the terms, or hold only within a sum or an integral.
+    may_be_label: bool = False
 
     @property
     def tokens(self) -> list[Token]:
@@ -125,11 +136,14 @@ def _claims_of_braces(line: Line, equation: NumberedEquation, number: int) -> li
         if not label or is_prose or (is_remark(label) and not label[0].isdigit()):
             use(label)
             continue
+        is_name = sum(map(is_letter, label)) == 1 and any(map(is_letter, label[:2]))
+        is_inside = not set(OPERATORS).isdisjoint(walk(line.tokens))
+        may_be_label = label[0] not in RELATIONS or ":" in label or is_name or is_inside
         if label[0] not in RELATIONS:
             label.insert(0, token("=", label[0].place))
         elif label[1:2] == [":"]:  # as in =: A
             del label[1]
-        chains.append(chain := WrittenChain(is_brace=True))
+        chains.append(chain := WrittenChain(is_brace=True, may_be_label=may_be_label))
         chain.extend([*spanned, *label], equation, number, line.has_aside)
     return chains
 

@@ -85,12 +85,13 @@ class _Tidier:
         """Tidy up to the end of the braces or the environment that ``opening`` began."""
         rest, found = self.rest, list[Token]()
         closing = opening and ("}" if opening == "{" else opening.replace("begin", "end", 1))
-        text_font, is_text, bar = font, True, None
+        text_font, is_text, follows_command, bar = font, True, False, None
         while rest:
             x = rest.popleft()
             if x == " ":
-                self.has_blank = True
+                self.has_blank |= not follows_command  # which needs a blank to end it
                 continue
+            follows_command = x[0] == "\\"
             if x in SYNONYMS:
                 x = like(x, SYNONYMS[x])
             if x in _PLAIN or (not font and x in LETTERS):

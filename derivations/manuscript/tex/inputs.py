@@ -33,6 +33,10 @@ _OF_DEFINITIONS = (".sty", ".cls", ".def")
 _KNOWN = re.compile(r"ams[a-z]+|mathtools|bm|physics|nicefrac|environ|subfiles|import")
 
 
+class UnseenError(UnreadableError):
+    """A file was not read, so any marks and displays in it are unknown."""
+
+
 def is_input(command: str) -> bool:
     """Whether the command brings in a file, or may do so."""
     return command in (*_PACKAGES, r"\IfFileExists") or _MAY_INPUT.fullmatch(command) is not None
@@ -118,7 +122,7 @@ class Inputs:
             return
         reason = f"cannot input {quoted(name)}: there is no such .tex file"
         if not is_preamble:
-            raise UnreadableError(x.place, reason)
+            raise UnseenError(x.place, reason)
         # A preamble may name a file of the TeX distribution, such as epsf or glyphtounicode.
         warnings.warn(f"{x.place}: {reason}, so its macros are unknown", stacklevel=1)
 
@@ -136,7 +140,7 @@ class Inputs:
             if re.fullmatch(r"[\w ./-]{1,200}", name) and any(
                 self._is_inside(path) and path.is_file() for path in self._choices(f"{name}.tex", x)
             ):
-                raise UnreadableError(
+                raise UnseenError(
                     x.place,
                     f"{quoted(x)} is not known, and may bring in {quoted(name + '.tex')}; use "
                     "\\input, or say what it does with \\providecommand",
@@ -195,6 +199,6 @@ class Inputs:
             self._package(name.removesuffix(suffix), suffix, x)
 
 
-def _failure(name: str, x: Token, error: Exception) -> UnreadableError:
+def _failure(name: str, x: Token, error: Exception) -> UnseenError:
     reason = getattr(error, "strerror", None) or error
-    return UnreadableError(x.place, f"cannot input {quoted(name)}: {reason}")
+    return UnseenError(x.place, f"cannot input {quoted(name)}: {reason}")

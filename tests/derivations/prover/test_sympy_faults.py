@@ -45,7 +45,9 @@ def test_a_statement_that_is_false_at_rare_points_is_refuted(statement, where):
     ],
 )
 def test_a_true_statement_is_proved(statement, where):
-    assert str(Claim("c", statement, where=where).check()) == "c: proved"
+    verdict = Claim("c", statement, where=where).check()
+    assert verdict.basis == "proved"
+    assert len(verdict.conditions) == len(verdict.claim.statement.hypotheses)
 
 
 def test_only_calls_that_may_meet_a_faulty_rule_need_a_worker():

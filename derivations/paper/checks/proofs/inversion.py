@@ -5,6 +5,8 @@ from __future__ import annotations
 import sympy as sp
 
 from ....evidence import Evidence, Run, UndecidedError
+from ....prover.signs.calculus import certain
+from ....prover.signs.rebuilding import put_in
 from ...language.formula import Relation, expression
 from ...step import Step, Use
 from .algebra import Algebra
@@ -34,9 +36,9 @@ class Inversion(Algebra):
     def _averaged(self, integral: sp.Integral) -> sp.Integral:
         about, body = expression(self.about), integral.function
         [(x, low, high), *others] = integral.limits
-        if others or (low, high) != (0, sp.oo) or not about.is_positive:
+        if others or (low, high) != (0, sp.oo) or not certain(about).is_positive:
             raise UndecidedError("an inversion needs the positive half-line, and a positive centre")
         if not converges(integral, Region(())):
             raise UndecidedError(f"the integral {integral} may diverge")
-        image = body.xreplace({x: about / x}) * about / x**2
+        image = put_in(body, {x: about / x}) * about / x**2
         return sp.Integral((body + image) / 2, (x, low, high))
