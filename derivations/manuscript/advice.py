@@ -15,6 +15,7 @@ from .formulas.names import Names
 from .tokens import quoted
 
 _IF_NUMBER = "if it is a plain number, declare it with the word `number` after its range"
+_CONSTANTS = {"e": r"\mathrm{e}", "i": r"\mathrm{i}", r"\pi": r"4\arctan 1"}
 _PROSE = re.compile(r"\\mathrm\{([A-Z]?[a-z]{3,}|dB[cm]?)\}")
 WHY_COMPLEX = "it stands with i or a conjugate; say `real` or `positive` if that is what it is"
 
@@ -32,6 +33,11 @@ def advice_on(name: str, scope: Names) -> Advice:
     own = own if own in usage.as_factor or own in usage.brackets else own.partition("^")[0]
     if name == "d":
         return Advice(reason="is read as a differential only in an integral or a derivative")
+    if name in _CONSTANTS:
+        remedy = (
+            f"declare it, or for the constant add the mark `define {name} = {_CONSTANTS[name]}`"
+        )
+        return Advice(reason=f"is used elsewhere as if it were no constant; {remedy}")
     if name in scope.called or own in usage.calls or usage.may_be_function(own):
         call = usage.calls.get(own)
         seen = f", as in {quoted(call)} at {call.place}" if call else ""

@@ -38,17 +38,19 @@ class ReaderBase(ABC):
         self.integrated: list[str] = []
         #: Whether O() and an integral without limits may stand here, as in a statement to check.
         self.is_checking = False
-        #: The choices made so far. While a rival reading is built, ``rival`` gives the number of
-        #: a choice with its option, or else the words of all those that take their second option.
+        #: The choices made so far. While a rival reading is built, ``rival`` says which of them
+        #: take another option, by the number of one or by the words of several, and which option.
         self.choices: list[Choice] = []
-        self.rival: tuple[int, int] | str | None = None
+        self.rival: tuple[int | str, int] | None = None
+        #: For each operand and variable of the display's derivatives, whether d or ∂ was written.
+        self.is_partial: dict[tuple[sp.Expr, sp.Expr], bool] = {}
 
     def choose(self, words: str, count: int = 2) -> int:
         """Which of several readings to take. It is the documented one, 0, except for a rival."""
         self.choices.append(Choice(words, count))
-        if isinstance(self.rival, tuple):
-            return self.rival[1] if self.rival[0] == len(self.choices) - 1 else 0
-        return int(self.rival == words)
+        if self.rival is None or self.rival[0] not in (len(self.choices) - 1, words):
+            return 0
+        return min(self.rival[1], count - 1)
 
     @abstractmethod
     def expression(self, tokens: Sequence[Token], owner: Token) -> sp.Expr:

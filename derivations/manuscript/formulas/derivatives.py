@@ -91,6 +91,12 @@ class Derivatives(Calculus):
         if len(moving) > 1 or may_stop:
             raise unreadable(piece, "may act on one factor or on several; add brackets")
         body = product(found, piece)
+        is_partial = above[0] == r"\partial"
+        if self.is_partial.setdefault((body, variables[0][0]), is_partial) != is_partial:
+            reason = (
+                "is written both with d and with ∂, but both are read with all definitions put in"
+            )
+            raise unreadable(piece, f"{reason}; define a function of several variables")
         is_settled = self.scope.undeclared or variables[0][0] in self.scope.tied
         if not moving and (body.free_symbols or body.has(AppliedUndef)) and not is_settled:
             reason = f"would be zero, since nothing says how it depends on {variables[0][0].name}"

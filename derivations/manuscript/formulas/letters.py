@@ -63,7 +63,7 @@ class Letters(Calls):
                 return ReadFactor(found, Look.CLOSED)
             if key == base and self.is_standard_call(name, rest):
                 return ReadFactor(self.standard_call(name, rest), Look.CLOSED)
-        meaning = scope.known.get(key, CONSTANTS.get(key))
+        meaning = scope.known.get(key, None if self._may_be_name(name) else CONSTANTS.get(key))
         if isinstance(meaning, Function):
             return ReadFactor(self.own_call(meaning, name._replace(primes=0), rest), Look.CLOSED)
         if meaning is None:
@@ -79,6 +79,15 @@ class Letters(Calls):
             meaning = self._raised_name(key, name, meaning, piece)
             rest.appendleft(name.superscript)
         return ReadFactor(meaning, Look.CONSTANT if meaning.is_number else Look.NAME, (), key, name)
+
+    def _may_be_name(self, name: Spelling) -> bool:
+        """Whether e, i or π may be an eccentricity, a current or a probability, and no constant."""
+        usage, letter = self.scope.usage, name.base
+        power = "".join(name.superscript.items) if name.superscript else ""
+        if letter == "i":
+            return power == "2" and letter in usage.calls
+        is_seen = letter in usage.ranged or (letter == "e" and letter in usage.calls)
+        return is_seen and (letter != "e" or power in ("", "2"))
 
     def _raised_name(
         self, key: str, name: Spelling, meaning: sp.Expr, piece: list[Token]

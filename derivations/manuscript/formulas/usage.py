@@ -31,6 +31,7 @@ _SUM_SIGNS = frozenset(("+", "-", r"\pm", r"\mp"))
 _NOT_LINEAR = frozenset(("^", "|", r"\lvert", r"\sqrt", *BRACKETS, *FUNCTION_WORDS, *OPERATORS))
 _FUNCTION_NAME = re.compile("|".join(sorted(FUNCTION_NAMES, key=len, reverse=True)))
 _FUNCTION_LETTER = re.compile(r"[fgBFGHJKLPSTUW]|\\([Dd]elta|Gamma|zeta|[tT]heta|[pP][sh]i|math)")
+_RANGE = re.compile(r"\\in[(\[]|(<|\\le)1$")
 _DOTTED = re.compile(r"\\dd?ot\{(.*)\}")
 _PARTS = (r"\mathrm{Re}", r"\mathrm{Im}", r"\arg")
 
@@ -99,6 +100,8 @@ class Usage:
         self.followers: dict[str, set[str]] = {}
         #: For a name that is transposed, has a dagger or is in a commutator, the first such place.
         self.as_operator: dict[str, Token] = {}
+        #: The names that are said to lie in a range or below 1, which e and π as constants do not.
+        self.ranged: set[str] = set()
         #: The names that stand in a formula with i, or of which a conjugate or a modulus is taken.
         self.may_be_complex: set[str] = set()
 
@@ -138,6 +141,9 @@ class Usage:
             if is_name:
                 names.append(key := _key(x, scripts))
                 self._name(key, x, tokens[end : end + 2], is_lone)
+                is_side = not scripts and (index == 0 or tokens[index - 1] in RELATIONS)
+                if is_side and _RANGE.match("".join(tokens[end : end + 3])):
+                    self.ranged.add(key)
             if x == r"\frac":
                 self._derivative(*(part.items for part in x.items))
             if x.items:

@@ -41,10 +41,12 @@ def rivals_of(
     return list(map(tuple, found))
 
 
-def _departures(choices: Sequence[Choice]) -> Iterator[tuple[tuple[int, int] | str, str]]:
+def _departures(choices: Sequence[Choice]) -> Iterator[tuple[tuple[int | str, int], str]]:
     """Another option for all choices of one kind, and then for each choice by itself."""
     kinds = [x.words for x in choices]
-    yield from ((words, words) for words in dict.fromkeys(kinds) if kinds.count(words) > 1)
+    for words, count in dict(choices).items():
+        if kinds.count(words) > 1:
+            yield from (((words, option), words) for option in range(1, count))
     for index, (words, count) in enumerate(choices):
         yield from (((index, option), words) for option in range(1, count))
 

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import re
 from collections.abc import Collection
 from xml.etree import ElementTree
 
@@ -250,7 +251,8 @@ def test_a_mistake_that_sympy_makes_while_a_definition_is_put_in_is_not_proved(d
     m, n = sp.symbols("m n", positive=True, integer=True)
     d.define(g, 1 / (m * n) - sp.S.Half)  # SymPy 1.14 takes this to be positive
     d.check("size", (sp.Abs(g), g))
-    assert "the independent cross-check disagrees" in said(d)["size"]
+    # It is refuted outright only if an earlier test has mended SymPy in this process.
+    assert re.search(": false at m = |the independent cross-check disagrees", said(d)["size"])
 
 
 def test_a_worker_gets_a_statement_as_it_was_written():
