@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
@@ -159,8 +160,12 @@ class Reading:
                     self._declare(name, mark)
                 return
             reader = FormulaReader(self.scope)
-            relations = Relations(reader, mark, self._collecting, self._is_sound, self._define)
-            links = relations.links(chains_in(display.tokens, display.opening, display.has_physics))
+            chains = chains_in(display.tokens, display.opening, display.has_physics)
+            for sign in (x for chain in chains for x in chain.signs):
+                sign.has_aside |= display.has_aside
+            links = Relations(
+                reader, mark, chains, self._collecting, self._is_sound, self._define
+            ).links()
             if not self._is_sound():
                 return
             require_all_used(display.tokens, display.opening)
@@ -225,8 +230,8 @@ class Reading:
     def _new_id(self, label: str | None) -> str | None:
         return None if label in self.derivation._ids else label
 
-    def _define(self, name: sp.Expr, value: sp.Expr, label: str | None, place: Place) -> None:
-        self.derivation._add_definition(Defined(name, value, self._new_id(label), place))
+    def _define(self, entry: Defined) -> None:
+        self.derivation._add_definition(replace(entry, id=self._new_id(entry.id)))
 
     def _assume(self, links: list[ReadLink], mark: Mark) -> None:
         scope, determined = self.scope, []

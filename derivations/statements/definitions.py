@@ -28,6 +28,8 @@ class Defined:
     value: sp.Expr
     id: str | None = None
     place: Place | None = None
+    #: Other readings of the value in a manuscript, each with the words that describe it.
+    rivals: tuple[tuple[sp.Expr, str], ...] = ()
 
     @property
     def head(self) -> sp.Basic:

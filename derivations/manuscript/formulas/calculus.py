@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import deque
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -91,7 +92,10 @@ class Calculus(ReaderBase):
         return sp.Symbol(name, **{kind: True})
 
     def _integral(self, scripts: Spelling, piece: list[Token], rest: deque[Token]) -> sp.Expr:
-        ends = [self.script(x) for x in (scripts.subscript, scripts.superscript) if x is not None]
+        given = [x for x in (scripts.subscript, scripts.superscript) if x is not None]
+        if any(re.search(r"[\^_]\{?[-+]\}*$", spelled(x.items)) for x in given):
+            raise unreadable(piece, "is not read with a side at its end; write 0 for 0^+ or 0^-")
+        ends = [self.script(x) for x in given]
         if len(ends) == 1 or not (ends or self.is_checking):
             raise unreadable(piece, "needs both of its limits, as in \\int_0^\\infty")
         tokens = take(rest, len(rest))

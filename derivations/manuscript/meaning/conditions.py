@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import sympy as sp
@@ -15,7 +16,7 @@ from ..tokens import Token, like, quoted, spelled, split, stripped, token, unrea
 from ..vocabulary import AND, CONDITION_WORDS, SIGNS, WIDE_SPACE, is_letter, is_word
 
 _GAP, _ALL = r"\quad", (r"\mathrm{all}", r"\forall")
-_LESS = ("<", r"\le")
+_LESS, _MUCH = ("<", r"\le"), (r"\ll", r"\gg")
 WHERE = "if it is a condition, put it after `where` in the mark"
 
 
@@ -33,11 +34,11 @@ class _Part(NamedTuple):
 
 
 def read_conditions(
-    tokens: Sequence[Token], reader: FormulaReader, is_printed: bool, has_limit: bool = False
+    tokens: Sequence[Token], reader: FormulaReader, is_printed: bool, named: Approach | None = None
 ) -> Conditions:
     """The meaning of "for x > 0, y > 0" in a display, or of what follows `where` in a mark.
 
-    If the mark ``has_limit``, that says what a condition such as v ≪ c means.
+    The limit that the mark has ``named`` says what a condition such as v ≪ c means.
     """
     hypotheses, approach, names = list[sp.Basic](), None, list[list[Token]]()
     parts = list(_parts(stripped(tokens)))
@@ -49,12 +50,7 @@ def read_conditions(
                 raise unreadable(part, "is a second limit, and only one is read")
             approach = read_approach(limit, reader)
         elif r"\ll" in part or r"\gg" in part:
-            if not has_limit:
-                reason = (
-                    "does not say which name has a limit; name it in the mark, as in `as v \\to 0`"
-                )
-                raise unreadable(part, reason)
-            use(part)
+            _require_agreement(part, named, reader)
         elif as_name(part) and not any(map(is_word, part)):
             names.append(part)
         else:
@@ -117,6 +113,30 @@ def _as_limit(part: list[Token]) -> list[Token] | None:
     return [*name, like(sign, r"\to"), token("+", one.place), like(one, "0")]
 
 
+def _require_agreement(part: list[Token], named: Approach | None, reader: FormulaReader) -> None:
+    """A condition such as v ≪ c must come true in the limit that the mark names."""
+    if named is None:
+        reason = "does not say which name has a limit; name it in the mark, as in `as v \\to 0`"
+        raise unreadable(part, reason)
+    signs, sides = [x for x in part if x in _MUCH], split(part, _MUCH)
+    use(signs)
+    values = [reader.expression(side, signs[0]) for side in sides]
+    ratios = [
+        a / b if x == r"\ll" else b / a for x, (a, b) in zip(signs, pairwise(values), strict=True)
+    ]
+    x, end, _ = named
+    ratios = [reader.scope.glossary.written_out(y).replace(sp.Abs, lambda z: z) for y in ratios]
+    # Each ratio that has the variable must be a power of it, or of its distance from the end.
+    small = sp.Dummy(positive=True)
+    near = 1 / small if end.is_infinite else end + small
+    powers = [
+        sp.factor_terms(y.xreplace({x: near})).as_coeff_exponent(small) for y in ratios if y.has(x)
+    ]
+    if not powers or any(rest.has(small) or not power.is_positive for rest, power in powers):
+        reason = "is not seen to be the limit that the mark names; state the formula in the mark"
+        raise unreadable(part, reason)
+
+
 def _after_name(part: list[Token]) -> list[Token]:
     """The "> 0" of "x, y > 0", which is said of each name."""
     at = next((index for index, x in enumerate(part) if x in (*SIGNS, r"\in")), 0)
@@ -148,7 +168,7 @@ def _require_condition(part: list[Token], joints: list[Token]) -> None:
     if any(x in CONDITION_WORDS for x in joints) or r"\in" in part:
         return
     left, *right = split(part, ("=",))
-    is_apart = _GAP in joints or part[0].space >= WIDE_SPACE, is_letter, is_word
+    is_apart = _GAP in joints or part[0].space >= WIDE_SPACE
     if right:  # such as y = 2, or y = 2x just after a comma
         is_simple = bool(as_name(left)) and not (is_apart and any(map(is_letter, walk(right[0]))))
     else:

@@ -7,11 +7,13 @@ from collections.abc import Callable
 
 import sympy as sp
 
+from ...statements.definitions import Defined
 from ..formulas.kinds import require_numbers
 from ..formulas.names import Function, as_name, spelling
 from ..formulas.reader import FormulaReader
 from ..formulas.usage import needs_evidence
 from ..tokens import Token, UnreadableError, split, unreadable, use
+from .rivals import other_readings
 
 #: The letters that are commonly the variable of a function, and seldom one of its points.
 _VARIABLE = re.compile(r"[fknp-z]|\\(omega|tau|nu|theta|phi|varphi|xi)")
@@ -22,9 +24,9 @@ def define(
     left: list[Token],
     sign: Token,
     right: list[Token],
-    add: Callable[[sp.Expr, sp.Expr], None],
+    add: Callable[[Defined], None],
 ) -> None:
-    """Let the name on the left exist from here on. ``add`` is given that name and its value."""
+    """Let the name on the left exist from here on. ``add`` is given its definition."""
     scope, whole = reader.scope, [*left, sign, *right]
     bracket = left[-1] if left[-1:] in (["("], ["["]) else None
     head = left[:-1] if bracket else left
@@ -77,7 +79,9 @@ def define(
         )
         says_more = declared not in says_little and declared not in scope.once_bound
         meaning = defined = declared if says_more else sp.Symbol(word)
-    add(defined, value)
+    with scope.binding(parameters):
+        others = other_readings(reader.choices, reader, lambda: reader.expression(right, sign))
+    add(Defined(defined, value, None, left[0].place, tuple(x for x in others if x[0] != value)))
     scope.add(name, meaning)
 
 
@@ -91,6 +95,7 @@ def _value(
     """
     scope, parameters = reader.scope, [sp.Symbol(x) for x in names]
     declared = [scope.symbol(x.name) or x for x in parameters]
+    reader.choices = []
     try:
         with scope.binding(parameters):
             value = reader.expression(tokens, sign)
@@ -103,5 +108,6 @@ def _value(
         ]
         if shared == parameters:
             return tuple(parameters), value
+    reader.choices = []
     with scope.binding(shared):
         return tuple(shared), reader.expression(tokens, sign)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
@@ -11,6 +10,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from ...statements.definitions import Defined
 from ...statements.statement import MAX_LINKS, Link, Place, Rival, require_comparable
 from ..formulas.base import Choice
 from ..formulas.calculus import Approach
@@ -18,9 +18,14 @@ from ..formulas.kinds import require_numbers
 from ..formulas.reader import FormulaReader
 from ..marks import Mark
 from ..printed.equations import NumberedEquation, WrittenChain, WrittenSign, is_remark
-from ..printed.tidying import tidied
 from ..tokens import Token, UnreadableError, like, spelled, unreadable, use, walk
 from ..vocabulary import ASYMPTOTIC_SIGNS, DEFINITE_SIGNS, LOOSE_SIGNS, SIGNS, is_word
+from .antiderivatives import (
+    MAY_DIFFER,
+    ends_in_constant,
+    is_antiderivative,
+    require_one_antiderivative,
+)
 from .asymptotics import (
     Meaning,
     has_remainder,
@@ -29,17 +34,16 @@ from .asymptotics import (
     with_remainder,
     without_limit,
 )
-from .conditions import Conditions, doubt_of_statement, is_bound, read_approach, read_conditions
+from .conditions import Conditions, doubt_of_statement, is_bound
+from .coverage import Coverage
 from .defining import define
 from .rivals import rivals_of
 from .signs import has_two_signs, may_mean_either, with_each_sign
 
-_CONSTANT_OF_INTEGRATION = re.compile(r"[CcK]|\\mathrm\{[Cc](onst(ant)?)?\}")
 _LABELS = tuple(rf"\mathrm{{{x}}}" for x in ("def", "Eq", "by", "ii", "iii", "iv"))
 _DOTS = (r"\dots", r"\cdots", r"\ldots")
 _ASIDE = "words near it may put a condition on it; if they do, put that after `where` in the mark"
 _FURTHER = "≈ was taken to claim the first correction too; \\sim would claim only the leading term"
-_MAY_COVER = "a condition elsewhere in the display may cover it; if so, put that after `where` too"
 
 
 @dataclass(frozen=True)
@@ -73,24 +77,24 @@ class Relations:
         self,
         reader: FormulaReader,
         mark: Mark,
+        chains: list[WrittenChain],
         collecting: Callable[[Place], AbstractContextManager[None]],
         is_sound: Callable[[], bool],
-        add_definition: Callable[[sp.Expr, sp.Expr, str | None, Place], None],
+        add_definition: Callable[[Defined], None],
     ) -> None:
         self._reader, self._scope, self._mark = reader, reader.scope, mark
         self._collecting, self._is_sound, self._add = collecting, is_sound, add_definition
-        self._given = Conditions()
-        self._conditions: dict[WrittenSign, Conditions] = {}
-        self._limits: dict[NumberedEquation, Approach] = {}
+        self._coverage = Coverage(reader, mark, chains)
+        self._chains = chains
         self._has_used_limit = False
 
-    def links(self, chains: list[WrittenChain]) -> list[ReadLink]:
+    def links(self) -> list[ReadLink]:
         """Each link that is to be checked or assumed. Definitions are made on the way."""
-        self._read_conditions(chains)
+        chains = self._chains
         found = {chain: self._links_of(chain) for chain in chains}
         if not self._is_sound():
             return []
-        if (self._given.approach or self._limits) and not self._has_used_limit:
+        if self._coverage.has_limit and not self._has_used_limit:
             reason = "a limit is named, but no \\approx, \\sim, \\to or O() needs one; write \\lim"
             raise UnreadableError(chains[0].signs[0].token.place, reason)
         doubts = {} if self._mark.action != "check" else self._doubts(chains, found)
@@ -99,30 +103,6 @@ class Relations:
             for links in found.values()
             for x in links
         ]
-
-    def _read_conditions(self, chains: list[WrittenChain]) -> None:
-        mark, reader = self._mark, self._reader
-        if "where" in mark.parts:
-            self._given = read_conditions(tidied(mark.parts["where"]), reader, is_printed=False)
-        if "as" in mark.parts:
-            self._given = self._given._replace(
-                approach=read_approach(tidied(mark.parts["as"]), reader)
-            )
-        for chain in chains:
-            if chain.conditions[1:]:
-                reason = "may go with the line above or with the first side; repeat the left side"
-                raise unreadable(chain.conditions[1][1], reason)
-            for sign, tokens in chain.conditions:
-                found = self._conditions[sign] = read_conditions(
-                    tokens, reader, True, "as" in mark.parts
-                )
-                if found.approach:
-                    self._limits[sign.equation] = found.approach
-                if found.hypotheses and mark.action == "assume":
-                    raise unreadable(tokens, "cannot limit an assumption; state it with a comma")
-                if found.hypotheses and mark.action == "define":
-                    reason = "is read only after a statement that is checked; define with `cases`"
-                    raise unreadable(tokens, reason)
 
     def _links_of(self, chain: WrittenChain) -> list[ReadLink]:
         whole, found = chain.tokens, list[ReadLink]()
@@ -177,7 +157,7 @@ class Relations:
             sides[0],
             first.token,
             sides[1],
-            lambda name, value: self._add(name, value, id, sides[0][0].place),
+            lambda entry: self._add(replace(entry, id=id)),
         )
 
     def _chain_links(
@@ -196,29 +176,25 @@ class Relations:
             sides.append(side)
         found: list[ReadLink] = []
         for index, sign in enumerate(signs):
-            # After ∫ f dx = F, a further "= G" holds only up to a constant too.
-            left, right = (
-                sides[0 if _is_antiderivative(sides[0].value) else index],
-                sides[index + 1],
-            )
+            right = sides[index + 1]
+            left = _compared_with(right, sides[: index + 1])
+            may_differ = is_antiderivative(sides[0].value) and left is not sides[0]
             with self._collecting(sign.token.place):
                 self._require_sign(sign.token)
                 if None not in (left.value, right.value) and not self._scope.undeclared:
-                    found += self._read_links(chain, left, sign, right)
+                    links = self._read_links(chain, left, sign, right)
+                    found += (replace(x, doubt=MAY_DIFFER) if may_differ else x for x in links)
                 elif sign.token.note:
-                    self._note(sign.token)
+                    self._coverage.note(sign.token)
         return found
 
     def _trimmed(self, side: _Side, before: list[_Side]) -> _Side:
         """The side without a final "+ C" after an antiderivative, or "+ ⋯" in a limit."""
-        sign, last = ["", "", *side.tokens][-2:]
-        if before and _is_antiderivative(before[0].value):
-            is_open = (
-                bool(_CONSTANT_OF_INTEGRATION.fullmatch(last)) and last not in self._scope.known
-            )
+        if before and is_antiderivative(before[0].value):
+            is_open = ends_in_constant(side.tokens) and side.tokens[-1] not in self._scope.known
         else:
-            is_open = bool(before) and last in _DOTS and bool(self._given.approach or self._limits)
-        if not (is_open and sign in ("+", "-")):
+            is_open = bool(before) and _ends_in_dots(side.tokens) and self._coverage.has_limit
+        if not is_open:
             return side
         use(side.tokens[-2:])
         return side._replace(tokens=side.tokens[:-2])
@@ -251,36 +227,25 @@ class Relations:
             return "± on one side may mean that either of two formulas holds, and both were checked"
         return ""
 
-    def _note(self, sign: Token) -> Conditions:
-        """The conditions that stand over or under a sign."""
-        note = list(sign.note)
-        if is_remark(note) or (note == ["!"] and self._mark.action == "assume"):
-            use(note)
-            return Conditions()
-        if "=" in note or self._mark.action == "assume":
-            reason = f"stands over {sign}, and could be a condition or a substitution"
-            raise unreadable(note, f"{reason}; state the step in a mark of its own")
-        return read_conditions(note, self._reader, True, "as" in self._mark.parts)
-
     def _read_links(
         self, chain: WrittenChain, left: _Side, sign: WrittenSign, right: _Side
     ) -> Iterator[ReadLink]:
         doubt = self._doubt_of_signs(left.written, sign.token, right.written)
-        noted = self._note(sign.token)
-        hypotheses, uncovered = self._covering(chain, sign)
-        hypotheses = (*hypotheses, *noted.hypotheses, *self._given.hypotheses)
-        approach = noted.approach or self._limits.get(sign.equation) or self._given.approach
+        noted = self._coverage.note(sign.token)
+        hypotheses, uncovered = self._coverage.hypotheses(chain, sign)
+        hypotheses = (*hypotheses, *noted.hypotheses, *self._coverage.given.hypotheses)
+        approach = noted.approach or self._coverage.limit(chain, sign)
         if approach is not None:
             approach = _from_allowed_side(approach, hypotheses)
         token = sign.token
-        if token == "=" and (noted.approach or right.written[-1] in _DOTS):
+        if token == "=" and (noted.approach or _ends_in_dots(right.written)):
             token = token if has_remainder(left.value, right.value) else like(token, r"\approx")
         meaning = self._meaning(left.value, token, right.value, approach)
         hypotheses = tuple(dict.fromkeys((*hypotheses, *meaning.hypotheses)))
         if chain.may_be_label:
             doubt = "the label of a brace may only name its terms, or hold only where they stand"
         has_words = noted == Conditions() and any(map(_is_aside, walk(sign.token.note)))
-        if (sign.has_aside or has_words) and not self._given.hypotheses:
+        if (sign.has_aside or has_words) and not self._coverage.given.hypotheses:
             doubt = doubt or _ASIDE
 
         def read_again() -> list[Link]:
@@ -309,41 +274,13 @@ class Relations:
         if has_remainder(left, right):
             self._has_used_limit = True
             return with_remainder(left, sign, right, to, self._scope)
-        self._require_one_antiderivative(left, sign, right)
+        require_one_antiderivative(left, sign, right, self._scope)
         if sign not in ASYMPTOTIC_SIGNS:
             return Meaning([Link(left, (SIGNS | DEFINITE_SIGNS)[sign], right)])
         if to is None:
             return without_limit(left, sign, right, self._scope)
         self._has_used_limit = True
         return in_limit(left, sign, right, to, self._scope)
-
-    def _covering(self, chain: WrittenChain, sign: WrittenSign) -> tuple[tuple[sp.Basic, ...], str]:
-        """The conditions of its chain that cover a link, and the doubt if others might.
-
-        A condition covers its own numbered equation. One that picks a special case, such as
-        x = 0, covers only its own line.
-        """
-        for last, _ in chain.conditions:
-            hypotheses = self._conditions[last].hypotheses
-            if hypotheses and sign.line > last.line:
-                return (), _MAY_COVER
-            if hypotheses and sign.equation is last.equation:
-                is_special = sign.line < last.line and sp.Tuple(*hypotheses).has(sp.Eq)
-                return ((), _MAY_COVER) if is_special else (hypotheses, "")
-        others = (x for x, found in self._conditions.items() if found.hypotheses)
-        return (), _MAY_COVER if any(x.equation is sign.equation for x in others) else ""
-
-    def _require_one_antiderivative(self, left: sp.Expr, sign: Token, right: sp.Expr) -> None:
-        integrals = (x for side in (left, right) for x in side.atoms(sp.Integral))
-        if not (open_ones := [x for x in integrals if any(len(ends) == 1 for ends in x.limits)]):
-            return
-        integral, other = (left, right) if _is_antiderivative(left) else (right, left)
-        if sign != "=" or open_ones != [integral] or not _is_antiderivative(integral):
-            reason = "an integral without limits is read only as a whole side of an equation"
-            raise UnreadableError(sign.place, reason)
-        if not self._scope.holds(other, x := integral.variables[0]):
-            reason = f"the other side lacks {x.name}, so this integral seems to be over a range"
-            raise UnreadableError(sign.place, f"{reason}; give it its limits")
 
     def _require_distribution_under_integral(self, link: Link, sign: Token) -> None:
         """Dirac's delta has no values, so sides that hold one cannot be compared at points."""
@@ -372,20 +309,37 @@ class Relations:
         doubts: dict[NumberedEquation, str] = {}
         for before, chain in pairwise(chains):
             if (chain.follows or before.conditions) and not chain.is_brace and found[before]:
-                links, given = [x.link for x in found[chain]], self._given.hypotheses
+                links, given = [x.link for x in found[chain]], self._coverage.given.hypotheses
                 first = found[before][0].link
                 if doubt := doubt_of_statement(links, chain.tokens, first, given, self._scope):
                     doubts |= {x.equation: doubt for x in (before.signs[-1], chain.signs[0])}
         return doubts
 
 
+def _compared_with(side: _Side, before: list[_Side]) -> _Side:
+    """The side before this one, unless that leaves something open which this one does not.
+
+    In ∫ f dx = F + C = G, the last side is an antiderivative of f. In a = b + ⋯ = c, it equals a.
+    """
+    if is_antiderivative(before[0].value):
+        is_open = ends_in_constant(before[-1].written) or ends_in_constant(side.written)
+        return before[0 if is_open else -1]
+    exact = [x for x in before if not _is_truncated(x)]
+    return exact[-1] if exact and not _is_truncated(side) else before[-1]
+
+
+def _ends_in_dots(tokens: list[Token]) -> bool:
+    sign, last = ["", "", *tokens][-2:]
+    return sign in ("+", "-") and last in _DOTS
+
+
+def _is_truncated(side: _Side) -> bool:
+    return _ends_in_dots(side.written) or (side.value is not None and has_remainder(side.value))
+
+
 def _is_aside(x: Token) -> bool:
     """Whether a token over a sign is a word that may restrict it, as "first order" does."""
     return x.startswith(r"\mathrm") and x not in _LABELS and (is_word(x) or x == r"\mathrm{d}")
-
-
-def _is_antiderivative(side: sp.Expr | None) -> bool:
-    return isinstance(side, sp.Integral) and [*map(len, side.limits)] == [1]
 
 
 def _from_allowed_side(approach: Approach, hypotheses: tuple[sp.Basic, ...]) -> Approach:

@@ -8,9 +8,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
+from typing import TypeVar
 
 from ....support.errors import InputError
+from ...statements.definitions import Glossary
 from ...statements.statement import Link, Rival
 from ..formulas.base import Choice
 from ..formulas.operations import quotient
@@ -19,6 +22,7 @@ from ..tokens import UnreadableError
 from .asymptotics import decimal_factor
 
 _MAX_RIVALS = 8
+T = TypeVar("T")
 
 
 def rivals_of(
@@ -28,17 +32,44 @@ def rivals_of(
     read: Callable[[], list[Link]],
 ) -> list[tuple[Rival, ...]]:
     """The rivals of each link that ``read`` gives. ``choices`` are those that the reader made."""
-    found: list[list[Rival]] = [list(_if_rounded(link)) for link in links]
-    for reader.rival, words in islice(_departures(choices), _MAX_RIVALS):
-        reader.choices = []
-        others = []
-        with suppress(UnreadableError, InputError):  # that reading may make no sense
-            others = read()
+    glossary = reader.scope.glossary
+    found = [
+        [*_if_rounded(link), *islice(_by_definitions(link, glossary), _MAX_RIVALS)]
+        for link in links
+    ]
+    for others, words in other_readings(choices, reader, read):
         for own, link, other in zip(found, links, others, strict=False):
             if len(others) == len(links) and other not in (link, *(x.link for x in own)):
                 own.append(Rival(other, words))
-    reader.rival = None
     return list(map(tuple, found))
+
+
+def other_readings(
+    choices: Sequence[Choice], reader: FormulaReader, read: Callable[[], T]
+) -> list[tuple[T, str]]:
+    """What ``read`` gives if the reader departs from its choices, each with the words for that."""
+    found = []
+    for reader.rival, words in islice(_departures(choices), _MAX_RIVALS):
+        reader.choices = []
+        with suppress(UnreadableError, InputError):  # that reading may make no sense
+            found.append((read(), words))
+    reader.rival = None
+    return found
+
+
+def _by_definitions(link: Link, glossary: Glossary) -> Iterator[Rival]:
+    """The link with another reading of a definition that it uses."""
+    unsure = [x for x in glossary.entries.values() if x.rivals]
+    needed = glossary.needed_for(link.whole) if unsure else set()
+    for entry in (x for x in unsure if x.head in needed):
+        for value, words in entry.rivals:
+            other = glossary.copy()
+            other.entries[str(entry.head.name)] = replace(entry, value=value)
+            with suppress(InputError):  # it may be too large to write out
+                left, right = other.written_out(link.whole, verbatim=True)
+                yield Rival(
+                    Link(left, link.sign, right), f"{words}, in the definition at {entry.place}"
+                )
 
 
 def _departures(choices: Sequence[Choice]) -> Iterator[tuple[tuple[int | str, int], str]]:

@@ -41,6 +41,10 @@ class Conditionals:
             if x == r"\else" and is_known:
                 self._skip_branch(x)
             return is_known
+        elif x == r"\unless":  # the test after it is taken as one that is not known
+            self._macros.argument()
+            self.open.append(False)
+            return False
         elif self._is_conditional(x):
             value = is_in_formula if x == r"\ifmmode" else self._switches.get(x)
             value = False if x == r"\if" and self._macros.take_if("0") else value

@@ -76,6 +76,8 @@ class Macros:
         self._groups: list[bool] = []
         #: The meanings that come back when a group closes, each with the depth of its group.
         self._saved: list[tuple[int, str, Macro | None]] = []
+        #: The macros that were redefined in an argument before they had been defined at all.
+        self._put_off: set[str] = set()
         self._package = ""
         self._stream, self._outermost, self._spent, self._total = stream, "", 0, 0
 
@@ -137,6 +139,14 @@ class Macros:
             if is_conditional and not is_new and macro != self.table.get(name):
                 doubt = "is redefined under a condition that only TeX can decide"
                 macro = Macro(doubt=doubt + _PLAINLY)
+            if (
+                command.startswith(r"\new")
+                and name in self._put_off
+                and macro != self.table.get(name)
+            ):
+                macro = Macro(doubt=f"is defined twice, in an order that is not known{_PLAINLY}")
+            if self.is_in_argument and command.startswith(r"\renew") and is_new:
+                self._put_off.add(name)
             if self._only_restyles(name, is_followed=not (macro.doubt or self.is_in_argument)):
                 continue
             if is_global:
@@ -155,6 +165,10 @@ class Macros:
             begin, end = self._command(), self._macro()
             if self._package and self._is_internal(begin):
                 end = begin
+            else:  # what its code defines ends with the environment
+                opening, closing = (token(x, command.place) for x in (r"\begingroup", r"\endgroup"))
+                begin = replace(begin, body=(opening, *begin.body))
+                end = replace(end, body=(*end.body, closing))
             return {rf"\begin{{{name}}}": begin, rf"\end{{{name}}}": end}
         if command in _COLLECTING:
             macro = self._command()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache
@@ -16,9 +17,11 @@ from .conditionals import Conditionals
 from .inputs import Inputs, is_input
 from .macros import Macros, is_definer
 from .source import Matters, TokenStream
-from .waiting import Waiting, is_prose
+from .waiting import Waiting, begins_condition, is_prose, may_go_on
 
 MAX_DISPLAY_TOKENS = 20_000
+#: How many tokens on each side of an inline formula are looked at.
+_LOOK = 16
 _INLINE_ENDINGS = {"$": "$", r"\(": r"\)", r"\begin{math}": r"\end{math}"}
 #: An environment of the author's may be built from \equation and \endequation.
 _INNER_NAMES = {
@@ -31,7 +34,8 @@ _VERBATIM = re.compile(r"\\begin\{([vV]erbatim|lstlisting|minted|comment|filecon
 _OPEN_GROUP, _CLOSE_GROUP = ("{", r"\begingroup", r"\bgroup"), ("}", r"\endgroup", r"\egroup")
 _STRUCTURE = {*_OPEN_GROUP, *_CLOSE_GROUP, r"\]", r"\else", r"\fi", r"\endinput"}
 _NEED_THEIR_LINE = {*DISPLAY_ENDINGS, *_INLINE_ENDINGS, *_INNER_NAMES}
-_NEED_THEIR_LINE |= {r"\newif", r"\begin", r"\end", r"\csname"}
+_NEED_THEIR_LINE |= {r"\newif", r"\begin", r"\end", r"\csname", r"\unless"}
+_NEED_THEIR_LINE |= {r"\excludecomment", r"\includecomment"}
 
 
 @dataclass
@@ -44,6 +48,8 @@ class Display:
     problem: UnreadableError | None = None
     #: Whether the physics package is loaded, which changes what some standard commands print.
     has_physics: bool = False
+    #: Whether the words after it may put a condition on it.
+    has_aside: bool = False
 
     @property
     def is_inline(self) -> bool:
@@ -80,8 +86,14 @@ class Scanner:
         self._unknown: Token | None = None
         self._may_be_argument = self._is_preamble = False
         self._braces = 0
+        #: For each open group, whether it may be a branch of a command such as \iftoggle.
+        self._branches: list[bool] = []
+        #: The latest tokens of the text since a mark, with one $ for each inline formula.
+        self._before: deque[str] = deque(maxlen=_LOOK)
         self._matters: Matters = cache(self._need)
         self._version = 0
+        #: The beginnings of the environments that the comment package has been told to leave out.
+        self._excluded: set[str] = set()
 
     def __iter__(self) -> Iterator[Mark | Display | UnreadableError]:
         stream, macros = self._stream, self._macros
@@ -139,6 +151,7 @@ class Scanner:
 
     def _pass_text(self, x: Token) -> None:
         """Meet a token outside any formula."""
+        self._before.append(x)
         if x == r"\footnote" and self._waiting:  # a mark is about the text, and not about a note
             note = self._macros.raw_argument()
             self._stream.put_back(note if any(y[0] == "%" for y in note) else [])
@@ -190,10 +203,12 @@ class Scanner:
         if x in _OPEN_GROUP:
             is_argument = x == "{" and (self._is_preamble or self._may_be_argument)
             self._macros.open_group(is_certain=not is_argument or self._formula is not None)
+            self._branches.append(is_argument and (self._unknown or "").lower().startswith(r"\if"))
             self._braces += 1
         else:
             self._may_be_argument = self._macros.is_in_argument
             self._macros.close_group()
+            del self._branches[-1:]
             self._braces -= 1
 
     def _end_paragraph(self) -> None:
@@ -220,6 +235,10 @@ class Scanner:
             self._stream.put_back([token(name, x.place)])
         elif x in _INNER_NAMES:
             self._stream.put_back([token(_INNER_NAMES[x], x.place)])
+        elif x == r"\excludecomment":
+            self._excluded.add(rf"\begin{{{self._macros.text()}}}")
+        elif x == r"\includecomment":
+            self._excluded.discard(rf"\begin{{{self._macros.text()}}}")
         elif x == r"\endinput":
             self._leave_file(x)
         else:
@@ -268,15 +287,20 @@ class Scanner:
             is_relation = has_relation(formula.tokens) or formula.problem
             if is_relation and self._waiting.for_inline:
                 formula.mark = self._waiting.for_inline.popleft()
-                if is_followed or self._macros.peek() in ("$", r"\(", "+", "="):
-                    reason = "this inline formula may go on in the next one; join them"
-                    formula.problem = formula.problem or UnreadableError(
-                        formula.opening.place, reason
-                    )
+                self._look_around(formula, is_followed)
             elif is_relation:
                 self._found += self._waiting.pass_relation(formula.opening)
         self._found.append(formula)
+        self._before.append("$" if formula.is_inline else r"\par")
         self._formula = None
+
+    def _look_around(self, formula: Display, is_followed: bool) -> None:
+        """Note what the text on each side of a marked inline formula may add to it."""
+        ahead = self._stream.ahead(_LOOK)
+        formula.has_aside = begins_condition(ahead)
+        if is_followed or may_go_on("".join(self._before), ahead):
+            reason = "the text beside this inline formula may go on with it; join them in one $…$"
+            formula.problem = formula.problem or UnreadableError(formula.opening.place, reason)
 
     def _abandon_formula(self) -> None:
         if (formula := self._formula) is not None:
@@ -286,7 +310,7 @@ class Scanner:
             self._close_formula(formula)
 
     def _environment(self, x: Token) -> bool:
-        if _VERBATIM.match(x):
+        if _VERBATIM.match(x) or x in self._excluded:
             if not self._stream.skip_to(x.replace("begin", "end", 1)):
                 raise UnreadableError(x.place, f"{quoted(x)} is never ended")
         elif x == r"\begin{document}":
@@ -323,7 +347,8 @@ class Scanner:
             reason = f"a mark may have at most {MAX_DISPLAY_TOKENS} characters"
             raise UnreadableError(comment.place, reason)
         mark = read_mark(comment)
-        if mark.action == "assume" and not self._conditionals.is_certain:
+        self._before.clear()
+        if mark.action == "assume" and (any(self._branches) or not self._conditionals.is_certain):
             reason = "this assumption stands under an \\if that only TeX can decide; move it out"
             raise UnreadableError(comment.place, reason)
         mark.parts = {key: self._macros.expanded(tokens) for key, tokens in mark.parts.items()}

@@ -117,6 +117,13 @@ class TokenStream:
         del rest[len(rest) - len(found) :]
         return found
 
+    def ahead(self, count: int) -> str:
+        """The text of the next tokens, and the start of the next line. Nothing is taken."""
+        file = self.files[-1] if self.files else None
+        rest = [*(file.rest[-count:] if file else []), *self.expanded[-count:]]
+        line = "".join(file.lines[file.number : file.number + 1]) if file else ""
+        return "".join(reversed(rest)) + line.lstrip()[:count]
+
     def put_back(self, tokens: list[Token]) -> None:
         """Make these the next tokens."""
         self.expanded += reversed(tokens)

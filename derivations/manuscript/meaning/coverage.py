@@ -1,0 +1,90 @@
+"""Which links of a display each of its conditions and limits covers."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import sympy as sp
+
+from ..formulas.calculus import Approach
+from ..formulas.reader import FormulaReader
+from ..marks import Mark
+from ..printed.equations import WrittenChain, WrittenSign, is_remark
+from ..printed.tidying import tidied
+from ..tokens import Token, unreadable, use
+from .conditions import Conditions, read_approach, read_conditions
+
+_MAY_COVER = "a condition elsewhere in the display may cover it; if so, put that after `where` too"
+
+
+class Coverage:
+    """The conditions in a mark, which are ``given`` for every link, and those that are printed."""
+
+    def __init__(self, reader: FormulaReader, mark: Mark, chains: Sequence[WrittenChain]) -> None:
+        self._reader, self._mark, self.given = reader, mark, Conditions()
+        #: The printed conditions, each under the last sign before it.
+        self._printed: dict[WrittenSign, Conditions] = {}
+        if "where" in mark.parts:
+            self.given = read_conditions(tidied(mark.parts["where"]), reader, is_printed=False)
+        if "as" in mark.parts:
+            approach = read_approach(tidied(mark.parts["as"]), reader)
+            self.given = self.given._replace(approach=approach)
+        for chain in chains:
+            if chain.conditions[1:]:
+                reason = "may go with the line above or with the first side; repeat the left side"
+                raise unreadable(chain.conditions[1][1], reason)
+            for sign, tokens in chain.conditions:
+                found = self._printed[sign] = self._read(tokens)
+                if found.hypotheses and mark.action == "assume":
+                    raise unreadable(tokens, "cannot limit an assumption; state it with a comma")
+                if found.hypotheses and mark.action == "define":
+                    reason = "is read only after a statement that is checked; define with `cases`"
+                    raise unreadable(tokens, reason)
+
+    def _read(self, tokens: Sequence[Token]) -> Conditions:
+        return read_conditions(tokens, self._reader, True, self.given.approach)
+
+    @property
+    def has_limit(self) -> bool:
+        """Whether the mark or the display names a limit."""
+        return any(x.approach for x in (self.given, *self._printed.values()))
+
+    def note(self, sign: Token) -> Conditions:
+        """The conditions that stand over or under a sign."""
+        note = list(sign.note)
+        if is_remark(note) or (note == ["!"] and self._mark.action == "assume"):
+            use(note)
+            return Conditions()
+        if "=" in note or self._mark.action == "assume":
+            reason = f"stands over {sign}, and could be a condition or a substitution"
+            raise unreadable(note, f"{reason}; state the step in a mark of its own")
+        return self._read(note)
+
+    def hypotheses(
+        self, chain: WrittenChain, sign: WrittenSign
+    ) -> tuple[tuple[sp.Basic, ...], str]:
+        """The conditions of its chain that cover a link, and the doubt if others might.
+
+        A condition covers its own numbered equation. One that picks a special case, such as
+        x = 0, covers only its own line.
+        """
+        for last, _ in chain.conditions:
+            hypotheses = self._printed[last].hypotheses
+            if hypotheses and sign.line > last.line:
+                return (), _MAY_COVER
+            if hypotheses and sign.equation is last.equation:
+                is_special = sign.line < last.line and sp.Tuple(*hypotheses).has(sp.Eq)
+                return ((), _MAY_COVER) if is_special else (hypotheses, "")
+        others = (x for x, found in self._printed.items() if found.hypotheses)
+        return (), _MAY_COVER if any(x.equation is sign.equation for x in others) else ""
+
+    def limit(self, chain: WrittenChain, sign: WrittenSign) -> Approach | None:
+        """The limit of a link: that of its chain, or else of its equation, or else of the mark."""
+        near = {x: y.approach for x, y in self._printed.items() if x.equation is sign.equation}
+        own = {near.get(x) for x, _ in chain.conditions} - {None}
+        first, *others = own or set(near.values()) - {None} or {self.given.approach}
+        if others:
+            raise unreadable(
+                chain.tokens, "could be meant in either of two limits; give it its own"
+            )
+        return first
