@@ -325,7 +325,8 @@ def _compared_with(side: _Side, before: list[_Side]) -> _Side:
         is_open = ends_in_constant(before[-1].written) or ends_in_constant(side.written)
         return before[0 if is_open else -1]
     exact = [x for x in before if not _is_truncated(x)]
-    return exact[-1] if exact and not _is_truncated(side) else before[-1]
+    is_open = _ends_in_dots(before[-1].written) or not _is_truncated(side)
+    return exact[-1] if exact and is_open else before[-1]
 
 
 def _ends_in_dots(tokens: list[Token]) -> bool:

@@ -13,7 +13,8 @@ from pathlib import Path
 
 from ....support.errors import InputError
 from ..tokens import Token, UnreadableError, quoted
-from .macros import Macros, is_definer
+from .definers import is_definer
+from .macros import Macros
 from .source import TokenStream
 
 _OF_ONE_NAME = (r"\input", r"\include", r"\subfile", r"\subfileinclude", r"\InputIfFileExists")

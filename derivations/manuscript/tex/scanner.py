@@ -14,10 +14,12 @@ from ..marks import Mark, is_mark, read_mark
 from ..tokens import Token, UnreadableError, quoted, token
 from ..vocabulary import DISPLAY_ENDINGS, has_relation
 from .conditionals import Conditionals
+from .definers import is_definer
 from .inputs import Inputs, is_input
-from .macros import Macros, is_definer
+from .macros import Macros
+from .neighbours import begins_condition, may_go_on, may_go_on_below
 from .source import Matters, TokenStream
-from .waiting import Waiting, begins_condition, is_prose, may_go_on
+from .waiting import Waiting, is_prose
 
 MAX_DISPLAY_TOKENS = 20_000
 #: How many tokens on each side of an inline formula are looked at.
@@ -151,7 +153,7 @@ class Scanner:
 
     def _pass_text(self, x: Token) -> None:
         """Meet a token outside any formula."""
-        self._before.append(x)
+        self._before.append(f"{x} " if x[0] == "\\" else x)
         if x == r"\footnote" and self._waiting:  # a mark is about the text, and not about a note
             note = self._macros.raw_argument()
             self._stream.put_back(note if any(y[0] == "%" for y in note) else [])
@@ -282,6 +284,9 @@ class Scanner:
         if len(formula.tokens) > MAX_DISPLAY_TOKENS:
             reason = f"a display may have at most {MAX_DISPLAY_TOKENS} tokens"
             formula.problem = UnreadableError(formula.opening.place, reason)
+        if formula.mark and may_go_on_below("".join(formula.tokens), self._stream.ahead(_LOOK)):
+            reason = "the next display may go on with this one; join them, or end this with a comma"
+            formula.problem = formula.problem or UnreadableError(formula.opening.place, reason)
         if formula.is_inline and self._waiting:
             # A macro that cannot be followed might hold the relation.
             is_relation = has_relation(formula.tokens) or formula.problem
@@ -291,7 +296,7 @@ class Scanner:
             elif is_relation:
                 self._found += self._waiting.pass_relation(formula.opening)
         self._found.append(formula)
-        self._before.append("$" if formula.is_inline else r"\par")
+        self._before.append("$" if formula.is_inline else ". ")
         self._formula = None
 
     def _look_around(self, formula: Display, is_followed: bool) -> None:

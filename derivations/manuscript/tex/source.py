@@ -118,11 +118,11 @@ class TokenStream:
         return found
 
     def ahead(self, count: int) -> str:
-        """The text of the next tokens, and the start of the next line. Nothing is taken."""
+        """The text of the next tokens, and of the start of the next lines. Nothing is taken."""
         file = self.files[-1] if self.files else None
         rest = [*(file.rest[-count:] if file else []), *self.expanded[-count:]]
-        line = "".join(file.lines[file.number : file.number + 1]) if file else ""
-        return "".join(reversed(rest)) + line.lstrip()[:count]
+        lines = takewhile(str.strip, file.lines[file.number : file.number + 3] if file else [])
+        return "".join(reversed(rest)) + " ".join(x.strip()[: 4 * count] for x in lines)
 
     def put_back(self, tokens: list[Token]) -> None:
         """Make these the next tokens."""

@@ -25,22 +25,6 @@ _PROSE = re.compile(
 )
 
 
-_BLANK = r"(?:[ ~{}]|\\[,;:! ]|\\q?quad|\\allowbreak)*"
-_AFTER = re.compile(rf"{_BLANK}(?:[$+=/\d]|\\[(%]|\\textdegree|- *\$)")
-_BEFORE = re.compile(rf"(?:(?:[$+=/]|\$ *-){_BLANK}|(?<![\\a-zA-Z])\w)$")
-_CONDITION = re.compile(r"[ ,(~]*(?:for|if|when(?:ever)?|where|provided|given|with|as|at|only)\b")
-
-
-def may_go_on(before: str, after: str) -> bool:
-    r"""Whether the text beside an inline formula may be a part of it, as in $1/4 = 25$\%."""
-    return bool(_BEFORE.search(before) or _AFTER.match(after))
-
-
-def begins_condition(after: str) -> bool:
-    """Whether the text after an inline formula begins with a word such as "for"."""
-    return _CONDITION.match(after) is not None
-
-
 def is_prose(command: str) -> bool:
     """Whether a command is known to print no display."""
     is_layout = command in SILENT or command in SPACES
