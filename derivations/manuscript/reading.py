@@ -162,7 +162,7 @@ class Reading:
             reader = FormulaReader(self.scope)
             chains = chains_in(display.tokens, display.opening, display.has_physics)
             for sign in (x for chain in chains for x in chain.signs):
-                sign.has_aside |= display.has_aside
+                sign.has_aside |= self._may_restrict(display.aside)
             links = Relations(
                 reader, mark, chains, self._collecting, self._is_sound, self._define
             ).links()
@@ -175,6 +175,11 @@ class Reading:
                 self._assume(links, mark)
             elif not is_trial:
                 self._check(links, mark)
+
+    def _may_restrict(self, aside: str) -> bool:
+        """Whether the words after a formula may say more than that a positive name is positive."""
+        name = self.scope.symbol(re.sub(r" *> *0 *$", "", aside).strip())
+        return bool(aside) and not (name is not None and name.is_positive)
 
     def _is_sound(self) -> bool:
         return not (self._has_failed or self.scope.undeclared)

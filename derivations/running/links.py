@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
+import sympy as sp
+
 from ...support.errors import InputError
 from ...support.exponents import describe
 from ...support.faults import unexpected
@@ -99,11 +101,20 @@ class Judge:
 
     def _true_rival(self, origin: Origin, asker: Asker) -> str:
         """The words for another reading of a link that makes it true, if there is one."""
-        digits = asker.statement.digits or _RIVAL_DIGITS
-        numerically = replace(asker, statement=replace(asker.statement, digits=digits))
-        for link, words in origin.rivals:
-            with suppress(RefutedError, UndecidedError, InputError):
-                self._decide(link, numerically)
+        statement = replace(asker.statement, digits=asker.statement.digits or _RIVAL_DIGITS)
+
+        def holds(link: Link, conditions: tuple[sp.Basic, ...]) -> bool | None:
+            given = replace(statement, hypotheses=(*statement.hypotheses, *conditions))
+            try:
+                self._decide(link, replace(asker, statement=given))
+            except RefutedError:
+                return False
+            except (UndecidedError, InputError):
+                return None
+            return True
+
+        for link, words, conditions in origin.rivals:
+            if (not conditions or holds(link, ()) is False) and holds(link, conditions):
                 return f"it holds if {words}; if that is meant, write it so"
         return ""
 

@@ -98,6 +98,8 @@ class Rival(NamedTuple):
 
     link: Link
     words: str
+    #: Further hypotheses. A rival that has some counts only if it is false without them.
+    conditions: tuple[sp.Basic, ...] = ()
 
 
 class Origin(NamedTuple):

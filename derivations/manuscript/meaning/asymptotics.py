@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import re
 from collections import deque
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import sympy as sp
@@ -94,13 +95,14 @@ def in_limit(left: sp.Expr, sign: Token, right: sp.Expr, to: Approach, scope: Na
         gap = total([left, negative(right)], [sign])
         ratios = (quotient([gap], term, [sign]) for term in smallest)
         links = [Link(to.limit(r), "==", sp.S.Zero) for r in ratios]
-        change = (
-            _first_change(right, to, scope, sign) if sign == r"\approx" and not terms[1:] else None
+        changes = (
+            [] if sign != r"\approx" else [*_inner_changes(left, right, terms, to, scope, sign)]
         )
-        if change is None:
-            return Meaning(links, (), doubt)
-        further = Link(to.limit(quotient([gap], change, [sign])), "==", sp.S.Zero)
-        return Meaning([*links, further], (), doubt, (further,))
+        if sign == r"\approx" and not terms[1:]:
+            changes.append(_first_change(left, right, to, scope, sign))
+        ratios = (quotient([gap], y, [sign]) for y in changes if y is not None)
+        further = tuple(dict.fromkeys(Link(to.limit(r), "==", sp.S.Zero) for r in ratios))
+        return Meaning([*links, *further], (), doubt, further)
     if rounded != smallest or rounded[1:] or not (found := decimal_factor(rounded[0])):
         reason = "is read with a decimal only as the prefactor of its smallest term"
         raise unreadable([sign], f"{reason}; write the others as fractions")
@@ -189,18 +191,22 @@ def _has_no_prefactor(expr: sp.Expr, scope: Names) -> bool:
     return not value.is_Add and not any(y.is_number and abs(y) != 1 for y in _factors(value))
 
 
-def _first_change(term: sp.Expr, to: Approach, scope: Names, sign: Token) -> sp.Expr | None:
+def _first_change(
+    left: sp.Expr, term: sp.Expr, to: Approach, scope: Names, sign: Token
+) -> sp.Expr | None:
     """What a term differs by from its leading part, as e^x does by e^x − 1 near 0.
 
-    Whoever writes (1 − x)ⁿ ≈ exp(−nx) means more than that both sides tend to 1.
+    Whoever writes (1 − x)ⁿ ≈ exp(−nx) means more than that both sides tend to 1. A factor that
+    the left side has too is exact, and claims nothing.
     """
     x, h = to.variable, sp.Dummy(positive=True)
+    exact = _factors(scope.glossary.written_out(left))
     settling, ends, others = [], [], []
     for factor in _factors(term):
         value = scope.glossary.written_out(factor)
         near = value.xreplace({x: sp.sign(to.end) / h if to.end.is_infinite else to.end + h})
         end = near.xreplace({h: sp.S.Zero}) if near.has(h) and not near.has(*_BINDERS) else sp.nan
-        if end.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.AccumBounds) or end == 0:
+        if end.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.AccumBounds) or end == 0 or value in exact:
             others.append(factor)
         else:
             settling.append(factor)
@@ -209,6 +215,25 @@ def _first_change(term: sp.Expr, to: Approach, scope: Names, sign: Token) -> sp.
         return None
     change = total([product(settling, [sign]), -sp.Mul(*ends)], [sign])
     return product([*others, change], [sign])
+
+
+def _inner_changes(
+    left: sp.Expr, right: sp.Expr, terms: list[sp.Expr], to: Approach, scope: Names, sign: Token
+) -> Iterator[sp.Expr]:
+    """What the right side owes to the last term of each series inside a power or a function.
+
+    Whoever writes 1/(1 + x/2 + x²/6) means that the 6 is right. A sum that the left side has too
+    is exact, and so is no series.
+    """
+    x, write = to.variable, scope.glossary.written_out
+    inner = (y for term in terms if not term.has(*_BINDERS) for y in sp.preorder_traversal(term))
+    for series in dict.fromkeys(y for y in inner if y.is_Add and scope.holds(y, x)):
+        own = _terms(series, x, scope, sign)
+        last, *others = _smallest(own, to, scope)
+        if own[1:] and not others and write(series) not in write(left).atoms(sp.Add):
+            shorter = right.xreplace({series: total([y for y in own if y is not last], [sign])})
+            if not write(shorter).has(sp.zoo, sp.nan):
+                yield total([right, negative(shorter)], [sign])
 
 
 def _terms(expr: sp.Expr, x: sp.Symbol, scope: Names, sign: Token) -> list[sp.Expr]:

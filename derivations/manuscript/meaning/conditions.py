@@ -17,6 +17,8 @@ from ..vocabulary import AND, CONDITION_WORDS, SIGNS, WIDE_SPACE, is_letter, is_
 
 _GAP, _ALL = r"\quad", (r"\mathrm{all}", r"\forall")
 _LESS, _MUCH = ("<", r"\le"), (r"\ll", r"\gg")
+#: After these words, an equation picks a special case.
+_PICKING = tuple(rf"\mathrm{{{x}}}" for x in ("for", "if", "when", "at"))
 WHERE = "if it is a condition, put it after `where` in the mark"
 
 
@@ -59,8 +61,14 @@ def read_conditions(
                 relations += _rest_of_range(parts[index - 1].tokens, part, joints, is_printed)
                 if is_printed and not relations:
                     _require_condition(part, joints)
-            for relation in (*relations, part):
-                hypotheses += reader.conditions(relation, part[0])
+            found = [x for each in (*relations, part) for x in reader.conditions(each, part[0])]
+            if is_printed:
+                _require_no_restatement(found, part, joints, reader.scope)
+            is_repeated = index and any(x in CONDITION_WORDS for x in joints[1:]) and AND in joints
+            if is_repeated and sp.Tuple(*found).free_symbols & sp.Tuple(*hypotheses).free_symbols:
+                reason = "may be a second range, and not a part of the first; check each in a mark"
+                raise unreadable(part, reason)
+            hypotheses += found
             names = []
     if names and not any(x in _ALL for x in tokens):
         raise unreadable(names[0], "is no condition; write a relation such as x > 0")
@@ -163,6 +171,55 @@ def _rest_of_range(
     return [[*first, *part[high[0] :]], [*before[: low[0] + 1], *second]]
 
 
+def _is_plain(side: list[Token]) -> bool:
+    """Whether it is one name, or has no letter but π."""
+    return bool(as_name(side)) or not any(is_letter(x) and x != r"\pi" for x in walk(side))
+
+
+def _require_no_restatement(
+    found: list[sp.Basic], part: list[Token], joints: list[Token], scope: Names
+) -> None:
+    """A slip in "where Ω = …" for a defined Ω must not become a condition that hides it."""
+    if any(x in _PICKING for x in joints):
+        return
+    for x in (x for x in found if isinstance(x, sp.Eq) and x.rhs.free_symbols):
+        left, right = map(scope.glossary.written_out, x.args)
+        if str(getattr(x.lhs, "name", "")) in scope.glossary.entries and left != right:
+            reason = "could repeat a definition or be a condition, and differs from the definition"
+            raise unreadable(part, f"{reason}; put \\text{{for}} before a condition")
+
+
+def require_declared_range(
+    tokens: Sequence[Token], printed: Sequence[sp.Basic], given: Sequence[sp.Basic], scope: Names
+) -> None:
+    """Refuse a printed range, such as −1 < x < 1, that takes in values which x cannot have.
+
+    Only those that are declared would be checked. A condition on x in the mark says that is meant.
+    """
+    beyond = []
+    for h in (h for h in printed if isinstance(h, sp.Lt | sp.Le | sp.Gt | sp.Ge)):
+        is_closed = isinstance(h, sp.Le | sp.Ge)
+        for x, end, way in ((h.gts, h.lts, 1), (h.lts, h.gts, -1)):
+            if x.is_Symbol and (way * x).is_nonnegative:
+                edge = way * scope.glossary.written_out(end)
+                if edge.is_extended_negative or (edge.is_zero and is_closed and x.is_nonzero):
+                    beyond.append(x)
+        if isinstance(h.lts, sp.Abs) and h.lts.args[0].is_Symbol:
+            beyond.append(h.lts.args[0])
+    for part, _ in _parts(stripped(tokens)):
+        if part[-2:] in ([r"\in", r"\mathbb{R}"], [r"\in", r"\mathbb{Z}"]) and (
+            name := as_name(part[:-2])
+        ):
+            x = scope.symbol(name.whole)
+            beyond += [] if x is None or sp.Tuple(*printed).has(x) else [x]
+    for x in beyond:
+        if (x.is_nonnegative or x.is_nonpositive) and not sp.Tuple(*given).has(x):
+            reason = (
+                f"takes {x.name} beyond what it was declared to be; declare it to fit this range"
+            )
+            raise unreadable(tokens, f"{reason}, or give the part that is meant after `where`")
+
+
 def _require_condition(part: list[Token], joints: list[Token]) -> None:
     """After "for x > 0,", what does not look like a condition may be the next statement."""
     if any(x in CONDITION_WORDS for x in joints) or r"\in" in part:
@@ -172,7 +229,7 @@ def _require_condition(part: list[Token], joints: list[Token]) -> None:
     if right:  # such as y = 2, or y = 2x just after a comma
         is_simple = bool(as_name(left)) and not (is_apart and any(map(is_letter, walk(right[0]))))
     else:
-        is_simple = not is_apart or all(x == "_" or not (x.items or x == "+") for x in part)
+        is_simple = not is_apart or all(map(_is_plain, split(part, SIGNS)))
     if not is_simple:
         reason = "could be a statement or one more condition; put \\text{for} before a condition"
         raise unreadable(part, f"{reason}, and give a statement its own line")

@@ -12,7 +12,7 @@ from ..marks import Mark
 from ..printed.equations import WrittenChain, WrittenSign, is_remark
 from ..printed.tidying import tidied
 from ..tokens import Token, unreadable, use
-from .conditions import Conditions, read_approach, read_conditions
+from .conditions import Conditions, read_approach, read_conditions, require_declared_range
 
 _MAY_COVER = "a condition elsewhere in the display may cover it; if so, put that after `where` too"
 
@@ -42,7 +42,9 @@ class Coverage:
                     raise unreadable(tokens, reason)
 
     def _read(self, tokens: Sequence[Token]) -> Conditions:
-        return read_conditions(tokens, self._reader, True, self.given.approach)
+        found = read_conditions(tokens, self._reader, True, self.given.approach)
+        require_declared_range(tokens, found.hypotheses, self.given.hypotheses, self._reader.scope)
+        return found
 
     @property
     def has_limit(self) -> bool:

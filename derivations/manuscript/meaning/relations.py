@@ -37,13 +37,13 @@ from .asymptotics import (
 from .conditions import Conditions, doubt_of_statement, is_bound
 from .coverage import Coverage
 from .defining import define
-from .rivals import rivals_of
+from .rivals import IF_ROUNDED, as_condition, rivals_of
 from .signs import has_two_signs, may_mean_either, with_each_sign
 
 _LABELS = tuple(rf"\mathrm{{{x}}}" for x in ("def", "Eq", "by", "ii", "iii", "iv"))
 _DOTS = (r"\dots", r"\cdots", r"\ldots")
 _ASIDE = "words near it may put a condition on it; if they do, put that after `where` in the mark"
-_FURTHER = "≈ was taken to claim the first correction too; \\sim would claim only the leading term"
+_FURTHER = "≈ was taken to claim each correction that it shows; \\sim would claim less"
 
 
 @dataclass(frozen=True)
@@ -98,6 +98,8 @@ class Relations:
             reason = "a limit is named, but no \\approx, \\sim, \\to or O() needs one; write \\lim"
             raise UnreadableError(chains[0].signs[0].token.place, reason)
         doubts = {} if self._mark.action != "check" else self._doubts(chains, found)
+        if self._mark.action == "check":
+            _pair_with_conditions(chains, found)
         return [
             replace(x, doubt=x.doubt or doubts.get(x.sign.equation, ""))
             for links in found.values()
@@ -254,6 +256,8 @@ class Relations:
 
         choices = [*left.choices, *right.choices]
         rivals = rivals_of(meaning.links, choices, self._reader, read_again)
+        if token == "=" and right.tokens[-1] == r"\%" and (percent := rounded_number(right.tokens)):
+            rivals = [(*x, Rival(Link(left.value, "≈", percent), IF_ROUNDED)) for x in rivals]
         for link, own in zip(meaning.links, rivals, strict=True):
             require_comparable(link, self._mark.is_definite)
             require_numbers(link.whole, self._scope, sign.token)
@@ -316,6 +320,18 @@ class Relations:
         return doubts
 
 
+def _pair_with_conditions(
+    chains: list[WrittenChain], found: dict[WrittenChain, list[ReadLink]]
+) -> None:
+    """Give two statements of one line the rival reading that the second is a condition."""
+    for chain in chains:
+        if chain.follows is None or not (first := found.get(chain.follows)):
+            continue
+        rival = as_condition(first[-1].link, [x.link for x in found[chain]], chain.tokens)
+        for own in (first, found[chain]) if rival else ():
+            own[:] = [replace(x, rivals=(*x.rivals, *rival)) for x in own]
+
+
 def _compared_with(side: _Side, before: list[_Side]) -> _Side:
     """The side before this one, unless that leaves something open which this one does not.
 
@@ -325,8 +341,8 @@ def _compared_with(side: _Side, before: list[_Side]) -> _Side:
         is_open = ends_in_constant(before[-1].written) or ends_in_constant(side.written)
         return before[0 if is_open else -1]
     exact = [x for x in before if not _is_truncated(x)]
-    is_open = _ends_in_dots(before[-1].written) or not _is_truncated(side)
-    return exact[-1] if exact and is_open else before[-1]
+    is_bounded = all(x.value is not None and has_remainder(x.value) for x in (before[-1], side))
+    return exact[-1] if exact and not is_bounded else before[-1]
 
 
 def _ends_in_dots(tokens: list[Token]) -> bool:

@@ -17,13 +17,13 @@ from .conditionals import Conditionals
 from .definers import is_definer
 from .inputs import Inputs, is_input
 from .macros import Macros
-from .neighbours import begins_condition, may_go_on, may_go_on_below
+from .neighbours import begins_condition, bound_after, ends_in_stop, is_second_half, may_go_on
 from .source import Matters, TokenStream
 from .waiting import Waiting, is_prose
 
 MAX_DISPLAY_TOKENS = 20_000
 #: How many tokens on each side of an inline formula are looked at.
-_LOOK = 16
+_LOOK = 24
 _INLINE_ENDINGS = {"$": "$", r"\(": r"\)", r"\begin{math}": r"\end{math}"}
 #: An environment of the author's may be built from \equation and \endequation.
 _INNER_NAMES = {
@@ -50,8 +50,8 @@ class Display:
     problem: UnreadableError | None = None
     #: Whether the physics package is loaded, which changes what some standard commands print.
     has_physics: bool = False
-    #: Whether the words after it may put a condition on it.
-    has_aside: bool = False
+    #: The text after it that may put a condition on it.
+    aside: str = ""
 
     @property
     def is_inline(self) -> bool:
@@ -83,6 +83,8 @@ class Scanner:
         self._waiting = Waiting()
         #: A mark that holds for a whole ``subequations``.
         self._shared: Mark | None = None
+        #: The latest display, if it has a mark and no prose has come after it.
+        self._above: Display | None = None
         self._last_end: Place | None = None
         #: The latest unknown command of this paragraph, and whether its arguments may follow.
         self._unknown: Token | None = None
@@ -103,7 +105,7 @@ class Scanner:
             if self._version != macros.version:
                 self._matters, self._version = cache(self._need), macros.version
             formula, is_outermost = self._formula, not stream.expanded
-            may_skim = not (formula or self._reads_prose or self._waiting)
+            may_skim = not (formula or self._reads_prose or self._waiting or self._above)
             if (x := stream.take(self._matters if may_skim else None)) is None:
                 break
             if x[0] not in "\\%${}" or not self._acts(x, is_outermost):
@@ -153,6 +155,8 @@ class Scanner:
 
     def _pass_text(self, x: Token) -> None:
         """Meet a token outside any formula."""
+        if x.isalpha() and self._braces <= 0:
+            self._above = None
         self._before.append(f"{x} " if x[0] == "\\" else x)
         if x == r"\footnote" and self._waiting:  # a mark is about the text, and not about a note
             note = self._macros.raw_argument()
@@ -216,7 +220,7 @@ class Scanner:
     def _end_paragraph(self) -> None:
         if self._formula and self._formula.is_inline:
             self._abandon_formula()
-        self._unknown, self._may_be_argument = None, False
+        self._unknown, self._may_be_argument, self._above = None, False, None
         self._found += self._waiting.end_paragraph()
 
     def _expand(self, use: Token, is_outermost: bool) -> None:
@@ -284,9 +288,8 @@ class Scanner:
         if len(formula.tokens) > MAX_DISPLAY_TOKENS:
             reason = f"a display may have at most {MAX_DISPLAY_TOKENS} tokens"
             formula.problem = UnreadableError(formula.opening.place, reason)
-        if formula.mark and may_go_on_below("".join(formula.tokens), self._stream.ahead(_LOOK)):
-            reason = "the next display may go on with this one; join them, or end this with a comma"
-            formula.problem = formula.problem or UnreadableError(formula.opening.place, reason)
+        if not formula.is_inline:
+            self._look_above(formula)
         if formula.is_inline and self._waiting:
             # A macro that cannot be followed might hold the relation.
             is_relation = has_relation(formula.tokens) or formula.problem
@@ -299,10 +302,24 @@ class Scanner:
         self._before.append("$" if formula.is_inline else ". ")
         self._formula = None
 
+    def _look_above(self, display: Display) -> None:
+        """Refuse the marked display just above this one, if this one may go on with it."""
+        above, self._above = self._above, display if display.mark else None
+        if (
+            above
+            and not display.mark
+            and is_second_half(display.tokens)
+            and not ends_in_stop(above.tokens)
+        ):
+            reason = "the next display may go on with this one; join them, or end this with a comma"
+            above.problem = above.problem or UnreadableError(above.opening.place, reason)
+        if display.mark:
+            display.aside = bound_after(self._stream.ahead(_LOOK))
+
     def _look_around(self, formula: Display, is_followed: bool) -> None:
         """Note what the text on each side of a marked inline formula may add to it."""
         ahead = self._stream.ahead(_LOOK)
-        formula.has_aside = begins_condition(ahead)
+        formula.aside = ahead if begins_condition(ahead) else ""
         if is_followed or may_go_on("".join(self._before), ahead):
             reason = "the text beside this inline formula may go on with it; join them in one $…$"
             formula.problem = formula.problem or UnreadableError(formula.opening.place, reason)
