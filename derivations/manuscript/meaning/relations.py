@@ -34,10 +34,11 @@ from .asymptotics import (
     with_remainder,
     without_limit,
 )
-from .conditions import Conditions, doubt_of_statement, is_bound
+from .conditions import Conditions
 from .coverage import Coverage
 from .defining import define
-from .rivals import IF_ROUNDED, as_condition, rivals_of
+from .followers import as_condition, doubt_of_statement, is_bound
+from .rivals import IF_ROUNDED, rivals_of
 from .signs import has_two_signs, may_mean_either, with_each_sign
 
 _LABELS = tuple(rf"\mathrm{{{x}}}" for x in ("def", "Eq", "by", "ii", "iii", "iv"))

@@ -15,17 +15,16 @@ from typing import TypeVar
 import sympy as sp
 
 from ....support.errors import InputError
-from ...evidence import UndecidedError
 from ...statements.definitions import Glossary
-from ...statements.matrices import written_out
 from ...statements.statement import Link, Numeral, Rival
+from ...statements.unevaluated import unevaluated
 from ..formulas.base import Choice
+from ..formulas.operations import negative, total
 from ..formulas.reader import FormulaReader
-from ..tokens import Token, UnreadableError, quoted, spelled
+from ..tokens import UnreadableError
 
 _MAX_RIVALS = 8
 IF_ROUNDED = "its decimals are rounded, as after \\approx"
-_NO_CONDITION = (sp.MatrixExpr, sp.Limit, sp.Integral, sp.Sum, sp.Derivative, sp.Order)
 T = TypeVar("T")
 
 
@@ -38,7 +37,7 @@ def rivals_of(
     """The rivals of each link that ``read`` gives. ``choices`` are those that the reader made."""
     glossary = reader.scope.glossary
     found = [
-        [*_if_rounded(link, glossary), *islice(_by_definitions(link, glossary), _MAX_RIVALS)]
+        [*_if_rounded(link), *islice(_by_definitions(link, glossary), _MAX_RIVALS)]
         for link in links
     ]
     for others, words in other_readings(choices, reader, read):
@@ -86,32 +85,38 @@ def _departures(choices: Sequence[Choice]) -> Iterator[tuple[tuple[int | str, in
         yield from (((index, option), words) for option in range(1, count))
 
 
-def _if_rounded(link: Link, glossary: Glossary) -> Iterator[Rival]:
-    """Authors write 1/2π = 0.159. The sides then differ by less than rounding can move them."""
-    numerals = link.whole.atoms(Numeral)
+def _if_rounded(link: Link) -> Iterator[Rival]:
+    """Authors write 1/2π = 0.159. The sides then differ by less than rounding can move them.
+
+    Nothing is worked out here, since the rival is needed only if the link fails.
+    """
+    numerals = sorted(link.whole.atoms(Numeral), key=str)
     if link.sign != "==" or not 0 < len(numerals) <= _MAX_RIVALS:
         return
-
-    def gaps(values: dict[Numeral, sp.Expr]) -> sp.Matrix:
-        left, right = map(written_out, glossary.written_out(link.whole.xreplace(values)))
-        if left.is_Matrix != right.is_Matrix:  # the scalar is the 0 that stands for a matrix
-            return sp.Matrix(left if left.is_Matrix else right)
-        return sp.Matrix(left - right if left.is_Matrix else [left - right])
-
-    def size(entries: sp.Matrix) -> sp.Expr:
-        return sp.Add(*(sp.Abs(x, evaluate=False) for x in entries))
-
-    with suppress(InputError, UndecidedError):
-        gap = gaps({})
-        ends = ([{x: x.value + x.half_unit}, {x: x.value - x.half_unit}] for x in numerals)
-        reach = sp.Add(*(size(gaps(up) - gaps(down)) for up, down in ends))
-        yield Rival(Link(size(gap), "<=", reach / 2), IF_ROUNDED)
+    gap = _difference(link.left, link.right)
+    moves = [
+        _size(_difference(*(_with_value(gap, x, x.value + y) for y in (x.half_unit, -x.half_unit))))
+        for x in numerals
+    ]
+    twice = unevaluated(sp.Mul, [sp.S(2), _size(gap)])
+    yield Rival(Link(twice, "<=", unevaluated(sp.Add, [sp.S.Zero, *moves])), IF_ROUNDED)
 
 
-def as_condition(link: Link, others: list[Link], tokens: Sequence[Token]) -> tuple[Rival, ...]:
-    """The rival in which the ``others`` are no statements, but conditions on the link."""
-    if not others or any(x.sign == "≈" or x.whole.has(*_NO_CONDITION) for x in others):
-        return ()
-    conditions = tuple(sp.Rel(x.left, x.right, x.sign, evaluate=False) for x in others)
-    words = f"{quoted(spelled(tokens))} is a condition, as it is after `where` in the mark"
-    return (Rival(link, words, conditions),) if sp.Tuple(*conditions).free_symbols else ()
+def _with_value(node: sp.Basic, numeral: Numeral, value: sp.Expr) -> sp.Basic:
+    if not node.has(numeral):
+        return node
+    parts = [_with_value(x, numeral, value) for x in node.args]
+    return unevaluated(node.func, parts) if parts else value
+
+
+def _difference(left: sp.Expr, right: sp.Expr) -> sp.Expr:
+    if left.is_Matrix != right.is_Matrix:  # the scalar is the 0 that stands for a matrix
+        return left if left.is_Matrix else right
+    return total([left, negative(right)], [])
+
+
+def _size(x: sp.Expr) -> sp.Expr:
+    """The modulus of a number, or the Frobenius norm of a matrix."""
+    if x.is_Matrix:
+        return unevaluated(sp.Pow, [sp.Trace(sp.MatMul(sp.Adjoint(x), x)), sp.S.Half])
+    return unevaluated(sp.Abs, [x])
