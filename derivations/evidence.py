@@ -96,6 +96,10 @@ class Proviso(Enum):
     #: A relation that the statement itself gives with ``where``.
     HYPOTHESIS = auto()
     INVERTIBLE = auto()
+    #: Where these are zero, the assumed equations do not determine what they are said to.
+    NONZERO = auto()
+    #: It was compared at sample points, and might yet fail at special values between them.
+    GENERIC = auto()
     CONVERGENT = auto()
     REAL = auto()
     UP_TO_A_CONSTANT = auto()

@@ -133,6 +133,8 @@ def _real(condition: Condition) -> Message:
 _CONDITIONS: dict[Proviso, Callable[[Condition], str]] = {
     Proviso.HYPOTHESIS: lambda x: Message("for ", _hypothesis(x)),
     Proviso.INVERTIBLE: _invertible,
+    Proviso.NONZERO: lambda x: f"where {listed(x.about)} {'are' if x.about[1:] else 'is'} not zero",
+    Proviso.GENERIC: lambda _: "for generic values",
     Proviso.CONVERGENT: _convergent,
     Proviso.REAL: _real,
     Proviso.UP_TO_A_CONSTANT: lambda _: "up to a constant",

@@ -16,8 +16,9 @@ from . import inexact, matrices
 from .calculus import approach
 from .curves import Curve
 from .inexact import ONE, ZERO, ImpreciseError, Number, UnsureError, is_nonzero, minus, mp, size
-from .interpreter import Frame, entries
+from .interpreter import Frame
 from .limits import NoLimitError, along, approaches, grows
+from .matrices import entries
 from .points import text_of
 
 

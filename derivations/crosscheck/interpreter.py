@@ -18,6 +18,7 @@ from sympy.core.function import AppliedUndef
 from ...symbolic.arithmetic.algebraic import Algebraic
 from ...symbolic.arithmetic.fixed_point import AtFixedPoint
 from ...symbolic.von_mises import VonMisesVariance
+from ..statements.solutions import Solution
 from . import inexact, matrices
 from .calculus import CALCULUS
 from .curves import Curve
@@ -37,7 +38,8 @@ from .inexact import (
 )
 from .integrals import integral
 from .limits import InfiniteError
-from .matrices import OPERATIONS, Rows, whole
+from .matrices import OPERATIONS, Rows, entries, whole
+from .newton import solution
 
 _CONSTANTS = {
     sp.pi: mp.pi,
@@ -71,6 +73,11 @@ class Frame:
     def instead(self, values: Mapping[Any, Any]) -> Frame:
         """A frame for another point."""
         return Frame(values, None, self._symbols)
+
+    @property
+    def outermost(self) -> Frame:
+        """The frame of the point itself, in which no operation has varied anything."""
+        return self if self.outer is None else self.outer.outermost
 
     def symbols(self, node: sp.Basic) -> frozenset[sp.Basic]:
         """Every symbol in an expression, whether free or bound."""
@@ -169,11 +176,6 @@ class Frame:
         if any(inexact.is_nonzero(inexact.imaginary_part(x)) for x in finite):
             return False
         return all(inexact.sign(x) >= ("=" not in op) for x in entries(gap))
-
-
-def entries(value: Number | Rows) -> list[Number]:
-    """The entries of a matrix, or the number alone."""
-    return [x for row in value for x in row] if isinstance(value, list) else [value]
 
 
 def _float(frame: Frame, node: sp.Float) -> Number:
@@ -290,6 +292,7 @@ _RULES: dict[Any, Callable[[Frame, Any], Any]] = {
     sp.Indexed: _unknown_function,
     **CALCULUS,
     sp.Subs: _subs,
+    Solution: solution,
     sp.hyper: lambda frame, node: hypergeometric(
         [*map(frame.number, node.args[0])],
         [*map(frame.number, node.args[1])],

@@ -174,3 +174,8 @@ OPERATIONS: dict[Any, Any] = {
     sp.BlockDiagMatrix: _block_diagonal,
     MatrixElement: _entry,
 }
+
+
+def entries(value: Number | Rows) -> list[Number]:
+    """The entries of a matrix, or the number alone."""
+    return [x for row in value for x in row] if isinstance(value, list) else [value]

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, lru_cache
 from itertools import chain, count, cycle, pairwise, product, zip_longest
-from typing import Any, TypeAlias
+from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -23,9 +23,8 @@ from sympy.core.function import AppliedUndef
 from . import inexact, matrices
 from .declarations import declared, fits
 from .inexact import ONE, ZERO, Inexact, Number, UnsureError, is_nonzero, mp, raw, total
-from .interpreter import Frame, entries
-
-Point: TypeAlias = dict[Any, Any]
+from .interpreter import Frame
+from .newton import Point, as_number, solved
 
 
 def _fractions(text: str) -> tuple[Fraction, ...]:
@@ -36,12 +35,6 @@ _PLAIN = _fractions("7/5 3/7 9/4 -4/3 5/6 -5/9 10/3 2/11 -13/5 3 2 5 4")
 _SPECIAL = _fractions("0 -2 1 -1 11 -1/2 6 41 1/2 -7 -3/1000 1/700 120 -301")
 _COMPLEX = (0.5j, 0.625 + 0.5j, -2j, -1.5 - 3.25j, 0.625 - 0.5j, -0.75 + 4j)
 _FAR = _fractions("1e6 1e-6 -1e6 -1e-6 1000001 1e15 1e-15")
-_MAX_NEWTON_STEPS = 40
-
-
-def as_number(sample: Any) -> Number:
-    """A coordinate, which may also be a float, a complex number or an mpmath number."""
-    return sample if isinstance(sample, Fraction) else inexact.number(+mp.convert(sample))
 
 
 @lru_cache(maxsize=1024)
@@ -208,87 +201,6 @@ def _nodes(expressions: Sequence[sp.Basic]) -> Iterator[sp.Basic]:
             seen.add(node)
             yield node
             waiting += node.args[::-1]
-
-
-def solved(root: Frame, relations: Sequence[sp.Basic], point: Point, turn: int) -> Point:
-    """The point with a few coordinates moved, so that the sides of each relation are equal.
-
-    Which coordinates move depends on ``turn``. Whole numbers are moved only as a last resort.
-    """
-
-    def gaps(at: Point) -> list[Number]:
-        frame = root.instead(at)
-        return [x for relation in relations for x in entries(frame.compared(*relation.args))]
-
-    if all(x == 0 for x in gaps(point)):
-        return point
-    names = {x for relation in relations for x in _nodes([relation])}
-    keys = [x for x in point if (x[0] if isinstance(x, tuple) else x) in names]
-    keys = [x for x in keys if not isinstance(point[x], Bump)]
-    random.Random(turn).shuffle(keys)
-    keys.sort(key=lambda x: bool(getattr(x, "is_integer", False)))
-    moves = [(x, 1) for x in keys] + [(x, 1j) for x in keys if not getattr(x, "is_real", False)]
-    point, bits = dict(point), mp.prec
-    with mp.workprec(2 * bits + 32):
-        for _ in range(_MAX_NEWTON_STEPS):
-            steps = _newton_step(lambda at: [*map(raw, gaps(at))], point, moves, bits)
-            moves, is_done = list(steps), True
-            for (x, way), step in steps.items():
-                old = raw(as_number(point[x]))
-                is_crossing = getattr(x, "is_nonzero", False) and x.is_real and step / old <= -1
-                is_signed = is_crossing and (x.is_positive or x.is_negative)
-                new = old / 4 if is_signed else old + way * step
-                point[x] = new if abs(new) > mp.ldexp(1, -3 * bits // 2) else ZERO
-                is_done &= abs(step) <= mp.ldexp(abs(new) or 1, -bits // 2 - 24)
-            if is_done:
-                break
-        else:
-            raise UnsureError
-        point |= {x: _simplest(point[x], bits) for x, _ in moves}
-    if any(map(is_nonzero, gaps(point))):
-        raise UnsureError
-    return point
-
-
-def _newton_step(
-    gaps: Any, point: Point, moves: list[tuple[Any, Any]], bits: int
-) -> dict[Any, Any]:
-    """How far to make each of the first moves that are independent, by least squares."""
-
-    def dot(u: list[Any], v: list[Any]) -> Any:
-        return mp.fdot(u, v, conjugate=True).real
-
-    here, basis = gaps(point), list[tuple[list[Any], dict[Any, Any]]]()
-    for move in moves:
-        if len(basis) == len(here) * (1 + any(x.imag for x in here)):
-            break
-        x, way = move
-        start = raw(as_number(point[x]))
-        h = mp.ldexp(abs(start) or 1, -bits)
-        column = [
-            (b - a) / h for a, b in zip(here, gaps({**point, x: start + way * h}), strict=True)
-        ]
-        length, recipe = dot(column, column), {move: mp.one}
-        mp.spend(len(here) * (2 + len(basis)))
-        for other, its_recipe in basis:  # Gram and Schmidt, keeping track of what each is made of
-            share = dot(column, other) / dot(other, other)
-            column = [a - share * b for a, b in zip(column, other, strict=True)]
-            recipe |= {key: recipe.get(key, 0) - share * part for key, part in its_recipe.items()}
-        if dot(column, column) > mp.ldexp(length, -bits):
-            basis.append((column, recipe))
-    steps: dict[Any, Any] = {}
-    for column, recipe in basis:
-        share = -dot(here, column) / dot(column, column)
-        steps |= {key: steps.get(key, 0) + share * part for key, part in recipe.items()}
-    return {move: steps[move] for move in moves if move in steps}
-
-
-def _simplest(x: Any, bits: int) -> Any:
-    """A solution that is plainly real, or a simple fraction, is taken to be exactly that."""
-    if isinstance(x, Fraction) or abs(x.imag) > mp.ldexp(abs(x), -bits) or mp.mag(x) > 200:
-        return x
-    fraction = Fraction(int(mp.ldexp(x.real, mp.prec)), 2**mp.prec).limit_denominator(10**6)
-    return fraction if abs(raw(fraction) - x) <= mp.ldexp(abs(x), -bits) else x.real
 
 
 def beside_the_edge(root: Frame, inequality: sp.Basic, point: Point, turn: int) -> Point:

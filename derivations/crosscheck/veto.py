@@ -31,7 +31,8 @@ from .inexact import (
     unsure_on_failure,
 )
 from .interpreter import Frame
-from .points import Point, Sampler, as_number, beside_the_edge, describe, free_in, solved
+from .newton import Point, as_number, solved
+from .points import Sampler, beside_the_edge, describe, free_in
 
 #: Work is counted in operations, of which a core does some 150,000 in a second. Once one point has
 #: been evaluated, no further one is begun past the first figure. The second is the limit while
@@ -72,6 +73,15 @@ def on_counterexample(assertion: Assertion, point: Mapping[Any, Any], magnitude:
             return opinion
         found = inspection.survey(True)  # a counterexample of its own confirms the verdict too
         return Opinion(bool(found.objection), unknown=found.unknown)
+
+
+def is_allowed(hypotheses: tuple[sp.Basic, ...], point: Mapping[Any, Any]) -> bool:
+    """Whether nothing is found against a point that is said to meet some hypotheses."""
+    stated = sp.Tuple(*free_in(*hypotheses))
+    with _TURN, mp.workprec(96):
+        return not _Inspection(Assertion(stated, "==", stated, hypotheses)).disqualified(
+            dict(point)
+        )
 
 
 class _Inspection:
@@ -204,7 +214,7 @@ class _Inspection:
         if self.assertion.antiderivative_in:
             return None  # one point says nothing of an antiderivative, whose constant is free
         place = partial(self.root.instead, point)
-        if objection := self._disqualified(point):
+        if objection := self.disqualified(point):
             return Opinion(True, _located(self._free(point), objection))
         quick = self._look(place, 0, self.spent + 60_000)
         if quick is not None and quick.fault:
@@ -229,7 +239,7 @@ class _Inspection:
         finding = "the sides agree" if self.assertion.op == "==" else "the relation holds"
         return Opinion(True, _located(self._free(point), f"it finds that {finding}"))
 
-    def _disqualified(self, point: Point) -> str:
+    def disqualified(self, point: Point) -> str:
         """How the point plainly fails to meet a declaration or a hypothesis, if it does."""
         stated = free_in(self.assertion.left, self.assertion.right)
         for x in self._free(point).keys() & set(self.sampler.symbols):

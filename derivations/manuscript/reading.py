@@ -15,9 +15,9 @@ from sympy.core.facts import InconsistentAssumptions
 from ...support.errors import InputError, PlacesError
 from ...support.faults import note_fault
 from ...support.files import PathLike, as_path
+from ..statements.assumptions import Assumed
 from ..statements.definitions import Defined
 from ..statements.derivation import Derivation
-from ..statements.outline import Assumed
 from ..statements.statement import Origin, Place, RelationChain, Statement
 from .advice import undeclared_reason
 from .audit import require_all_used
@@ -253,6 +253,7 @@ class Reading:
             scope.assumed |= (names := scope.glossary.needed_for(link.whole))
             if link.sign == "==":
                 scope.tied |= names
+                scope.determine(scope.glossary.needed_for(sp.Tuple(*determined)) & names, names)
 
     def _check(self, links: list[ReadLink], mark: Mark) -> None:
         """Add one check for each numbered equation, or more if its links differ in conditions."""

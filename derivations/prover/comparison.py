@@ -54,6 +54,8 @@ class Comparison:
     sides: tuple[str, str] | None = None
     #: For each side, whether something in it diverges.
     diverges: tuple[bool, bool] = (False, False)
+    #: Whether the hypotheses have left it saying only that 0 = 0.
+    is_empty: bool = False
 
     def run(self) -> Seen:
         """Raise `RefutedError` or `UndecidedError`, or say what was seen."""
@@ -76,6 +78,7 @@ class Comparison:
                 self.sides = sides_text(left, right)
                 if not (left.is_finite() and right.is_finite()):
                     continue
+                self.is_empty = left.contains(0) and right.contains(0) and self._is_empty(scope)
                 judge = self._equal if problem.op == "==" else self._ordered
                 if judge(left, right, scope):
                     return Seen.AGREES
@@ -89,6 +92,18 @@ class Comparison:
             return Seen.UNDEFINED
         with working_precision(bits_to_work_at(goal)):
             return self._unresolved(left, right, first_radius)
+
+    def _is_empty(self, scope: Scope) -> bool:
+        """Whether sides that are zero are so because each term is, or some symbol in each."""
+        problem = self.problem
+        if not (problem.hypotheses and problem.sides.free_symbols):
+            return False
+        zeros = {x: value for x, value in self.point.items() if value == 0}
+        if zeros and problem.sides.xreplace(zeros) == sp.Tuple(0, 0):
+            return True
+        terms = [x for side in problem.sides for x in sp.Add.make_args(side) if x != 0]
+        is_plain = sp.Tuple(*problem.hypotheses).has(sp.Eq) and not problem.sides.has(*BINDERS)
+        return is_plain and len(terms) > 1 and all(scope.value(x).contains(0) for x in terms)
 
     def _values(self, scope: Scope, exactly: bool) -> tuple[acb, acb]:
         sides = self.problem.sides

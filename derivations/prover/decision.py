@@ -28,6 +28,7 @@ from ..evidence import (
     weakest,
 )
 from ..statements.matrices import determinant, written_out
+from ..statements.solutions import Solution
 from ..wording import advice
 from .algebra import solver
 from .algebra.closed_forms import simplifies
@@ -46,10 +47,12 @@ from .instances import (
     undeclared_functions,
 )
 from .known_functions import has_safe_conjugate, unknown_parts
+from .points import points
 from .preparation import prepared, without_floats
-from .problem import Budget, NeedsSearchError, Problem, compares_matrices
-from .sampling import any_value, points, symbols_of
+from .problem import Budget, NeedsSearchError, Problem, Stage, compares_matrices
+from .sampling import any_value, symbols_of
 from .scalars.rules import decide_scalar, needs_convergence
+from .solving.implicit import with_solutions_resolved
 from .sympy_faults import has_faulty_function, may_mislead_sympy, mend_sympy
 from .trial import Trial
 
@@ -64,13 +67,15 @@ def decide(problem: Problem, budget: Budget) -> Evidence:
         raise NeedsSearchError
     try:
         exact = without_floats(problem).map(_without_unsafe_conjugates)
-        return _decide(_by_entries(exact, budget), budget)
+        found = _decide(_by_entries(with_solutions_resolved(exact, budget), budget), budget)
     except RefutedError as error:
         sides = error.sides and (_brief(error.sides[0]), _brief(error.sides[1]))
         values = _whole_point(problem, error.values or {})
         raise replace(error, residual=_brief(error.residual), sides=sides, values=values) from None
     except UndecidedError as error:
         raise UndecidedError(Message(str(error)).changed(_brief)) from None
+    is_sampled = not found.is_proof and found.points
+    return found.provided(Condition(Proviso.GENERIC)) if is_sampled else found
 
 
 def _without_unsafe_conjugates(expr: sp.Basic) -> sp.Basic:
@@ -135,13 +140,13 @@ def contradicts(problem: Problem, budget: Budget) -> bool:
     """True only if no point meets the hypotheses. It is brief, as building a claim calls it."""
     problem = _by_entries(without_floats(problem), budget)
     # Fewer hypotheses are easier to meet, so those that would take long are just left out.
-    slow = (*BINDERS, sp.MatrixExpr, sp.Derivative, sp.Subs)
+    slow = (*BINDERS, sp.MatrixExpr, sp.Derivative, sp.Subs, Solution)
     kept = (h for h in problem.hypotheses if not h.has(*slow) and is_modest(h))
     if not budget.may_search and has_faulty_function(sp.Tuple(*problem.hypotheses)):
         kept = (h for h in kept if not h.has(sp.Function))
-    problem = prepared(Problem(sp.S.Zero, "==", sp.S.Zero, tuple(kept)))
-    guesses = () if is_abstract(problem.whole) else points(problem, thorough=False, tries=12)
-    if any(True for _ in guesses):
+    problem = prepared(replace(problem, hypotheses=tuple(kept)))
+    guesses = points(problem, thorough=False, tries=12, budget=budget)
+    if not is_abstract(problem.whole) and any(True for _ in guesses):
         return False
     forms = [problem] if may_mislead_sympy(problem.whole) else [problem, absorbed(problem)[0]]
     return any(solver.is_contradictory(x, budget, solver.SMALL) for x in dict.fromkeys(forms))
@@ -264,7 +269,8 @@ def _with_unknowns(problem: Problem, budget: Budget) -> Evidence:
         conditions.append(Condition(Proviso.CONVERGENT))
     trusted = frozenset(f"rules for {type(x).__name__}" for x in unknown_parts(problem.whole))
     trusted |= frozenset() if has_matrices else prepared(problem).trusted
-    is_proved = attempt(partial(_is_proved_for_all, problem, budget), budget, 0.5)
+    search = partial(_is_proved_for_all, problem, budget)
+    is_proved = budget.stage is not Stage.NUMBERS and attempt(search, budget, 0.5)
     rule = (
         f"algebra with the unknown {'matrices' if has_matrices else 'functions'} left as they are"
     )
@@ -280,6 +286,8 @@ def _with_unknowns(problem: Problem, budget: Budget) -> Evidence:
             with suppress(UndecidedError):
                 _try_instances(problem, budget, 1)
         return Evidence(Strength.PROVED).by(rule).provided(*conditions)
+    if budget.stage is Stage.PROOF:
+        raise UndecidedError("no proof was found")
     seen = _try_instances(problem, budget, None)
     if problem.op != "==" and (names := undeclared_functions(problem.sides)):
         conditions.append(Condition(Proviso.REAL, tuple(names)))  # complex examples have no order

@@ -91,7 +91,9 @@ def with_real(problem: Problem, symbols: list[sp.Symbol]) -> Problem:
         real[x] = (sp.Dummy if is_taken else sp.Symbol)(x.name, **facts)
         taken.add(real[x])
     origins = (*problem.origins, *((new, old) for old, new in real.items()))
-    return replace(problem.map(lambda expr: expr.xreplace(real)), origins=origins)
+    determined = frozenset(real.get(x, x) for x in problem.determined)
+    changed = problem.map(lambda expr: expr.xreplace(real))
+    return replace(changed, origins=origins, determined=determined)
 
 
 def absorbed(problem: Problem) -> tuple[Problem, dict[sp.Expr, sp.Expr]]:

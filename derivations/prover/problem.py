@@ -5,7 +5,8 @@ from __future__ import annotations
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any
+from enum import Enum, auto
+from typing import Any, NamedTuple
 
 import sympy as sp
 
@@ -26,6 +27,8 @@ class Problem:
     is_definite: bool = False
     #: Whether the user's statement had floats, which have since become exact decimals.
     is_rounded: bool = False
+    #: The symbols for which the equations among the hypotheses are meant to be solved.
+    determined: frozenset[sp.Basic] = frozenset()
     #: Each symbol that has taken the place of one of the user's, paired with the user's.
     origins: tuple[tuple[sp.Symbol, sp.Symbol], ...] = ()
     #: The rules of SymPy that were believed without a check. They rule out "proved" and "false".
@@ -100,6 +103,16 @@ class Allowance:
         return Allowance(int(self.left * factor), solver=int(self.solver * boost), boost=boost)
 
 
+class Stage(Enum):
+    """Which methods a decision may use. A statement with ``digits`` takes two stages in turn."""
+
+    ALL = auto()
+    #: No search for a proof.
+    NUMBERS = auto()
+    #: No comparison at every point, since that has been made.
+    PROOF = auto()
+
+
 @dataclass(frozen=True)
 class Budget:
     """What a decision may spend."""
@@ -113,11 +126,18 @@ class Budget:
     work: Allowance = field(default_factory=Allowance)
     #: The seconds that the user allowed, which set the amount of work.
     timeout: float = USUAL_SECONDS
+    stage: Stage = Stage.ALL
 
     @property
     def seconds(self) -> float:
         """The time that is left."""
         return self.deadline - time.monotonic()
+
+
+class Provisional(NamedTuple):
+    """A result that stands if the task that has told it is stopped."""
+
+    result: Any
 
 
 class NeedsSearchError(Exception):

@@ -1,4 +1,4 @@
-"""The points at which a statement is tried. They are the same in every run.
+"""Guesses at the points at which a statement is tried, and whether a point is allowed.
 
 Plain values come first, since they make the clearest counterexamples. Then come zero, equal values,
 both orders of each pair, the numbers that the statement mentions, the edges of the hypotheses, many
@@ -19,6 +19,7 @@ from ...support.errors import show
 from ...support.messages import equals, joined
 from ...symbolic.arithmetic.balls import working_precision
 from ..evidence import UndecidedError
+from ..statements.solutions import Solution
 from .algebra.identities import is_zero_number
 from .enclosures.evaluation import BINDERS, DivergentError, Point, Scope
 from .enclosures.values import EFFORT, scope_at
@@ -31,27 +32,12 @@ _MIXED = [sp.Rational(x) for x in ("3/7", "5/3", "11/13", "17/5", "2/9", "13/6",
 _SPECIAL = [sp.Rational(x) for x in ("0", "1", "-1", "1/2")]
 _COMPLEX = [1 + 2 * sp.I, -2 - sp.I / 3, sp.I, sp.S.Half - 5 * sp.I]
 _ANGLES = [sp.pi, sp.pi / 2, sp.pi / 4, 2 * sp.pi, -sp.pi / 2]
-_MAX_TRIES = 3000
 
 
 def symbols_of(expr: sp.Basic) -> list[sp.Symbol]:
     """The free symbols, in a fixed order."""
     symbols = (x for x in expr.free_symbols if isinstance(x, sp.Symbol))
     return sorted(symbols, key=lambda x: (sp.default_sort_key(x), sorted(x.assumptions0.items())))
-
-
-def points(problem: Problem, *, thorough: bool, tries: int = _MAX_TRIES) -> Iterator[Point]:
-    """Distinct points that meet the hypotheses. ``thorough`` gives several times as many."""
-    symbols, seen = symbols_of(problem.whole), set()
-    if not symbols:
-        yield from [{}] * admits(problem, {})
-        return
-    for point in islice(_candidates(problem, symbols, thorough), tries):
-        key = tuple(point[x] for x in symbols)
-        if key not in seen:
-            seen.add(key)
-            if admits(problem, point):
-                yield point
 
 
 def admits(problem: Problem, point: Point) -> bool:
@@ -90,6 +76,8 @@ def _scope(point: Point) -> Scope:
 @lru_cache(maxsize=4096)
 def fits(x: sp.Symbol, value: sp.Expr) -> bool:
     """Whether a number is what the symbol was declared to be."""
+    if isinstance(value, Solution):
+        return bool(value.unknown == x)  # that was seen when it was built
     facts = ((fact, truth) for fact, truth in x.assumptions0.items() if "hermitian" not in fact)
     return bool(value.is_finite) and all(getattr(value, f"is_{f}") == truth for f, truth in facts)
 
@@ -104,10 +92,21 @@ def describe(point: Point) -> tuple[str | None, str | None]:
 
 def _text(value: sp.Expr) -> str:
     """The exact value if that is short, and otherwise its first digits."""
+    if value.has(Solution):
+        return f"about {_near(value).evalf(12)}"
     text = show(value, 1000)
     is_huge = any(max(abs(x.p), x.q) > 10**40 for x in value.atoms(sp.Rational))
     is_short = len(text) <= 40 and not is_huge and not value.has(sp.CRootOf, sp.RootSum)
     return text if is_short else f"about {value.evalf(12)}"
+
+
+def _near(value: sp.Expr) -> sp.Expr:
+    return value.starts[value.index] if isinstance(value, Solution) else value
+
+
+def approximately(value: sp.Expr) -> complex:
+    """A coordinate as a float."""
+    return complex(_near(value))
 
 
 def any_value(x: sp.Symbol) -> sp.Expr:
@@ -117,15 +116,25 @@ def any_value(x: sp.Symbol) -> sp.Expr:
 
 def is_tame(point: Point) -> bool:
     """Whether every coordinate is zero or of a size near 1."""
-    return all(value == 0 or 0.09 < abs(complex(value)) < 11 for value in point.values())
+    return all(value == 0 or 0.09 < abs(approximately(value)) < 11 for value in point.values())
 
 
-def _candidates(problem: Problem, symbols: list[sp.Symbol], thorough: bool) -> Iterator[Point]:
+def generic_point(symbols: list[sp.Symbol], turn: int) -> Point:
+    """Plain values, each of which depends only on its symbol, so that many checks share them."""
+    pools = {x: _choices(x, _WHOLE[:5] if x.is_integer else _PLAIN[:5] + _MIXED) for x in symbols}
+    point = {x: random.Random(f"{x.name} {turn}").choice(pools[x]) for x in symbols}
+    turned = {x: y + sp.I * y**2 / 3 for x, y in point.items() if turn % 2 and not x.is_real}
+    return point | {x: y for x, y in turned.items() if fits(x, y)}
+
+
+def guesses(problem: Problem, symbols: list[sp.Symbol], thorough: bool) -> Iterator[Point]:
+    """Points that may meet the hypotheses. They take account of those that are linear."""
     if not problem.hypotheses:
         yield from _spread(symbols, problem.whole, thorough)
         return
     yield from _diagonal(symbols)
     inside, old = absorbed(problem)
+    old = {x: old.get(x, x) for x in symbols}
     new = symbols_of(sp.Tuple(*old.values(), inside.whole))
     for point in _spread(new, inside.whole, thorough):
         with working_precision(256):

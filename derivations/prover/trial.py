@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
@@ -15,8 +16,10 @@ from ..evidence import Caveat, Doubt, Evidence, Strength, UndecidedError
 from .comparison import CONFIRMING_DIGITS, Comparison, Seen
 from .enclosures.evaluation import BINDERS, Point
 from .enclosures.values import EFFORT, scope_at
+from .points import points
 from .problem import Budget, Problem
-from .sampling import admits, is_tame, points
+from .sampling import admits, is_tame
+from .variables import LostValueError, divides_by_zero, substituted
 
 _STARTS = 6
 _MOVES = 120
@@ -29,7 +32,11 @@ class Trial:
     problem: Problem
     budget: Budget
     agreed: list[Point] = field(default_factory=list)
+    #: At how many of those the statement said only that 0 = 0, which is no evidence for it.
+    empty: int = 0
     skipped: int = 0
+    #: How many special points were too hard, which ``skipped`` leaves out.
+    out_of_reach: int = 0
     undefined: int = 0
     estimated: set[str] = field(default_factory=set)
     #: The first reason why a point could be neither accepted nor passed over.
@@ -38,7 +45,8 @@ class Trial:
     def __post_init__(self) -> None:
         self.is_costly = self.problem.sides.has(*BINDERS)
         infinite = self.problem.sides.has(sp.Integral, sp.Limit, sp.oo)
-        self._waiting = points(self.problem, thorough=not infinite and not self.is_costly)
+        thorough = not infinite and not self.is_costly
+        self._waiting = points(self.problem, thorough=thorough, budget=self.budget)
         self._obstacle, self._caveats = "", list[Caveat]()
 
     def visit(self, chosen: Iterable[Point]) -> None:
@@ -52,6 +60,7 @@ class Trial:
                 continue
             if seen is Seen.AGREES:
                 self.agreed.append(point)
+                self.empty += comparison.is_empty
                 self.estimated |= comparison.estimated
                 if comparison.zero_within and not point:
                     self._caveats.append(Caveat(Doubt.NEAR_ZERO, comparison.zero_within))
@@ -59,6 +68,22 @@ class Trial:
                 self.skipped, self._obstacle = self.skipped + 1, comparison.obstacle
             else:
                 self.undefined += 1
+
+    def visit_special(self, chosen: Iterable[Point]) -> None:
+        """Try points at which something in the statement cancels.
+
+        Balls cannot show that x − 7y is exactly zero, so such values are put into the formula.
+        """
+        problem, skipped = self.problem, self.skipped
+        for point in chosen:
+            if point not in self.agreed:
+                self.problem = _with_exact_values(problem, point) if self.is_costly else problem
+                try:
+                    self.visit([point])
+                finally:
+                    self.problem = problem
+        # Such points are often hard, which says nothing against all the others.
+        self.out_of_reach, self.skipped = self.out_of_reach + self.skipped - skipped, skipped
 
     def advance(self, enough: float = math.inf) -> None:
         """Go on until so many points have agreed, or none is left."""
@@ -81,16 +106,22 @@ class Trial:
         if self.problem.op != "==" and not self.is_costly and not self.doubt:
             self._descend()
         self.require_support()
+        if self.empty == len(self.agreed):
+            raise UndecidedError(
+                "both sides are zero at every point that was found to meet the hypotheses, which "
+                "is no evidence"
+            )
         if self.skipped > len(self.agreed):
             raise UndecidedError(f"at most points, {self._obstacle}")
-        return replace(self.agreement(), skipped=self.skipped).despite(*self._caveats)
+        skipped = self.skipped + self.out_of_reach
+        return replace(self.agreement(), skipped=skipped).despite(*self._caveats)
 
     def agreement(self) -> Evidence:
         """The points that have agreed so far, as evidence."""
         return Evidence(
             Strength.DIGITS,
             digits=self.problem.digits or CONFIRMING_DIGITS,
-            points=0 if self.agreed == [{}] else len(self.agreed),
+            points=0 if self.agreed == [{}] else len(self.agreed) - self.empty,
             estimated=frozenset(self.estimated),
         )
 
@@ -134,16 +165,29 @@ class Trial:
                 if least < 0 or step < 1e-9 or max(map(abs, point.values())) > 1e9:
                     break
             near = [{x: _simple(v, most) for x, v in point.items()} for most in (10, 1000)]
-            count = len(self.agreed), self.skipped
+            count = len(self.agreed), self.skipped, self.empty
             self.visit(p for p in (*near, point) if admits(self.problem, p))
             del self.agreed[count[0] :]
-            self.skipped = count[1]
+            self.skipped, self.empty = count[1:]
             is_inside = step < 1e-9 and is_tame(point) and all(point.values())
             if self.problem.is_strict and least < 1e-14 and is_inside:
                 place = joined(equals(x.name, f"{float(v):.6g}") for x, v in point.items())
                 self.doubt = self.doubt or UndecidedError(
                     Message("the two sides meet near ", place)
                 )
+
+
+def _with_exact_values(problem: Problem, point: Point) -> Problem:
+    """The problem at a point, unless SymPy would hide there that a part of it has no value."""
+    with working_precision(256), suppress(LostValueError):
+        sides = scope_at(point, 64, math.inf, EFFORT, False).exactly(problem.sides)
+        if sides is not None and not divides_by_zero(problem.sides, point):
+            return replace(
+                problem,
+                left=substituted(problem.left, point),
+                right=substituted(problem.right, point),
+            )
+    return problem
 
 
 def _neighbours(point: Point, x: sp.Symbol, step: float) -> list[dict[sp.Expr, sp.Expr]]:

@@ -11,10 +11,10 @@ from ...support.errors import show
 from ..evidence import Ground, Support
 from ..running.grounds import as_text, assumptions, formulas_in
 from ..running.verdict import Verdict
+from ..statements.assumptions import Assumed
 from ..statements.check import Check
 from ..statements.claim import Claim
 from ..statements.definitions import Defined
-from ..statements.outline import Assumed
 from ..wording import ground, uses
 from .declarations import free_names, kind_of
 

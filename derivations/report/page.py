@@ -14,10 +14,11 @@ from ..evidence import Failure, Run
 from ..running.checks import judge_of
 from ..running.judging import judge
 from ..running.verdict import Verdict
+from ..statements.assumptions import Assumed
 from ..statements.check import Check
 from ..statements.claim import Claim
 from ..statements.definitions import Defined
-from ..statements.outline import Assumed, Outline, Part
+from ..statements.outline import Outline, Part
 from ..wording import ASSUMED, DEFINED, mark
 from ..wording import verdict as verdict_words
 from .line_breaking import fitted, width

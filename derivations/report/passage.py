@@ -12,9 +12,10 @@ from typing import Any, TypeAlias
 
 import sympy as sp
 
+from ..statements.assumptions import Assumed
 from ..statements.claim import Claim
 from ..statements.definitions import Defined
-from ..statements.outline import Assumed, Part, Prose
+from ..statements.outline import Part, Prose
 from ..statements.statement import Statement
 from .declarations import declarations, free_names
 from .line_breaking import width

@@ -1,8 +1,7 @@
 """Judging one check of a derivation, with its assumptions and the earlier checks that passed.
 
-A relation is first tried with only those assumptions that are about its own symbols. That is
-quicker, and a result that needs fewer assumptions can be used in more places later. Only a
-counterexample that meets every assumption makes the relation false.
+A relation is first tried with only those assumptions that are about its own symbols, and then with
+more. That is quicker, and a result that needs fewer assumptions can be used in more places later.
 """
 
 from __future__ import annotations
@@ -10,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -17,16 +17,18 @@ from ...support.caching import cached_property
 from ...support.errors import InputError
 from ...support.messages import Message, listed
 from ..evidence import Evidence, RefutedError, Run, Strength, UndecidedError
-from ..statements.check import Check
-from ..statements.definitions import variables_of
+from ..statements.check import Check, Settled
 from ..statements.hypotheses import Hypotheses
+from ..statements.setting import Tiers
 from ..statements.statement import Link
+from ..statements.variables import OPERATIONS, variables_of
 from .grounds import assumptions, definitions, earlier_check
-from .lemmas import OPERATIONS, Lemma, divisors, rewritten
+from .lemmas import Lemma, divisors, rewritten
 from .links import Judge
 from .pool import FaultError
 from .questions import Asker
-from .screening import is_proved, require_sound_definitions
+from .screening import is_proved, require_sound_definitions, require_values
+from .tiers import PartlyRefutedError, ask_within
 from .verdict import Verdict
 
 #: A check that cannot be decided alone is tried again with at most this many earlier relations.
@@ -38,39 +40,47 @@ def judge_of(check: Check, run: Run) -> CheckJudge:
     return run.once((CheckJudge, check), lambda: CheckJudge(check, run))
 
 
+class _Attempt(NamedTuple):
+    """One way to try a relation."""
+
+    hypotheses: Hypotheses
+    #: The relations of earlier checks that it uses, for an easier form or as known facts.
+    used: Sequence[Lemma] = ()
+    posed: Link | None = None
+    known: Hypotheses = ()
+
+
 @dataclass(eq=False)
 class CheckJudge(Judge):
     """The judging of one check in one run."""
 
     claim: Check
     #: Each relation of the check that has held so far, with the earlier ones that it used.
-    _held: list[tuple[Lemma, list[Lemma]]] = field(default_factory=list)
-
-    def _for(self, link: Link, asker: Asker) -> Asker:
-        """An asker that shows the cross-check this relation just as the user wrote it."""
-        left, right = (self.claim.write(side, verbatim=True) for side in (link.left, link.right))
-        return replace(
-            asker, verbatim=Link(left, link.sign, link.right if link.sign == "≈" else right)
-        )
+    _held: list[tuple[Lemma, Sequence[Lemma]]] = field(default_factory=list)
 
     def _begin_link(self, link: Link, asker: Asker) -> None:
         """Start the first attempt, in the hope that the earlier checks will pass."""
-        named, (link, near, _) = link, self.claim.written_out(link, asker.statement)
-        hoped = [x for check in self.claim.earlier for x in self._of(check)._hoped_for]
+        settled = self.claim.settled(link, asker.statement)
+        link, near = settled.link, settled.given.tiers(settled.link.whole).near
+        hoped = [x for check in self._sharing_operations(link) for x in self._of(check)._hoped_for]
         posed, used = _with_closed_forms(link, [x for x in hoped if set(x.hypotheses) <= set(near)])
-        self._for(named, asker).begin(link, near, posed if used else None)
+        _for(settled, asker).begin(link, near, posed if used else None)
 
     @cached_property
     def _hoped_for(self) -> list[Lemma]:
         """The closed forms that it will give, if it passes at its first attempt."""
+        statement = self.claim.statement
         with suppress(InputError, UndecidedError):
-            links = (
-                self.claim.written_out(link, self.claim.statement)
-                for link in self.claim.statement.links
-            )
-            lemmas = (Lemma(self.claim, link, near) for link, near, _ in links)
-            return [x for x in lemmas if x.closed_form and not self.claim.statement.digits]
+            links = (self.claim.settled(link, statement) for link in statement.links)
+            lemmas = (Lemma(self.claim, x.link, x.given.tiers(x.link.whole).near) for x in links)
+            return [x for x in lemmas if x.closed_form and not statement.digits]
         return []
+
+    def _sharing_operations(self, link: Link) -> list[Check]:
+        """The earlier checks that have an integral, a sum or a limit of this relation."""
+        operations = link.whole.atoms(*OPERATIONS)
+        earlier = self.claim.earlier if operations else ()
+        return [check for check in earlier if check.operations & operations]
 
     def verdict(self) -> Verdict:
         return self.run.once(self.claim, super().verdict)
@@ -79,23 +89,36 @@ class CheckJudge(Judge):
         return judge_of(check, self.run)
 
     def _decide(self, link: Link, asker: Asker) -> Evidence:
-        named, (link, near, every) = link, self.claim.written_out(link, asker.statement)
-        require_sound_definitions(
-            self.claim.glossary, self.claim.write, named.whole, link, every, asker
-        )
-        ask = self._for(named, asker).ask
+        settled = self.claim.settled(link, asker.statement)
+        asker = _for(settled, asker)
+        require_sound_definitions(self.claim, link, settled, asker)
+        link, tiers = settled.link, settled.given.tiers(settled.link.whole)
+        attempt, found = self._first_pass(link, tiers, asker)
+        if not found.is_proof and not set(tiers.core) <= set(attempt.hypotheses):
+            # Its points were not drawn from where the other assumptions hold too.
+            with suppress(UndecidedError):
+                try:
+                    ask_within(asker, link, tiers.core, tiers)
+                except PartlyRefutedError:
+                    asker.ask(link, tiers.every)
+        require_values(settled, attempt.hypotheses, asker)
+        is_rounded = settled.verbatim.whole.has(sp.Float)
+        self._held.append((Lemma(self.claim, link, attempt.hypotheses, is_rounded), attempt.used))
+        return found
+
+    def _first_pass(self, link: Link, tiers: Tiers, asker: Asker) -> tuple[_Attempt, Evidence]:
+        """The first attempt that passes. If none does, this raises the most telling failure."""
         failure: Exception | None = None
         doubt: Exception | None = None
         fault: Exception | None = None
-        for hypotheses, posed, known, used in self._attempts(link, near, every, asker):
+        too_few: set[Hypotheses] = set()
+        for attempt in self._attempts(link, tiers, asker):
+            hypotheses, used, posed, known = attempt
+            is_certain = posed is None or all(_is_certain(x, asker.run) for x in used)
             try:
-                found = ask(link, hypotheses, posed, known)
+                if hypotheses not in too_few:
+                    return attempt, ask_within(asker, link, hypotheses, tiers, posed, known)
             except RefutedError as error:
-                is_certain = posed is None or all(_is_certain(x, asker.run) for x in used)
-                if set(hypotheses) != set(every):
-                    reason = Message("without some assumptions it would be ", str(error))
-                    failure = failure or UndecidedError(reason)
-                    continue
                 if is_certain:
                     raise
                 names = listed(list(dict.fromkeys(x.source.id for x in used)))
@@ -103,18 +126,15 @@ class CheckJudge(Judge):
                     f"given {names}, for which there is no proof, it would be ", str(error)
                 )
                 doubt = UndecidedError(reason)
+            except PartlyRefutedError as error:
+                too_few.update([hypotheses] if is_certain else [])
+                failure = failure or error
             except FaultError as error:
                 fault = failure = error
             except UndecidedError as error:
-                is_plain = set(hypotheses) == set(every) and not used
-                failure = error if is_plain or failure is None else failure
-            else:
-                if not found.is_proof and set(hypotheses) != set(every):
-                    # Its points were not drawn from where the other assumptions hold too.
-                    with suppress(UndecidedError):
-                        ask(link, every)
-                self._held.append((Lemma(self.claim, link, hypotheses), used))
-                return found
+                is_vague = failure is None or isinstance(failure, PartlyRefutedError)
+                if is_vague or (hypotheses == tiers.core and not used):
+                    failure = error
         assert failure is not None  # the attempt without earlier checks has failed
         raise fault or doubt or failure
 
@@ -123,18 +143,9 @@ class CheckJudge(Judge):
         """The earlier checks that it used."""
         return [x.source for _, lemmas in self._held for x in lemmas]
 
-    def _attempts(
-        self, link: Link, near: Hypotheses, every: Hypotheses, asker: Asker
-    ) -> Iterator[tuple[Hypotheses, Link | None, Hypotheses, list[Lemma]]]:
-        """Each way to try a relation: hypotheses, an easier form, known facts, the lemmas used."""
-        choices = [near] if set(near) == set(every) else [near, every]
-        operations = link.whole.atoms(*OPERATIONS)
-        sources = [
-            check
-            for check in (self.claim.earlier if operations else ())
-            if any(link.whole.atoms(*OPERATIONS) & operations for link in check.links)
-        ]
-        last = []
+    def _attempts(self, link: Link, tiers: Tiers, asker: Asker) -> Iterator[_Attempt]:
+        """Each way to try a relation, from the one that gives the strongest evidence."""
+        choices, sources, last = list(dict.fromkeys(tiers)), self._sharing_operations(link), []
         for hypotheses in choices:
             lemmas = [
                 lemma
@@ -147,16 +158,25 @@ class CheckJudge(Judge):
                 _evidence_for(lemma, self.run).standing < Strength.PROVED for lemma in used
             )
             if used and (is_needed or all(_is_certain(lemma, asker.run) for lemma in used)):
-                yield hypotheses, posed, (), used
+                yield _Attempt(hypotheses, used, posed)
             elif used:  # it would weaken the evidence, so the relation is first tried without it
-                last.append((hypotheses, posed, (), used))
-        for hypotheses in choices:
-            yield hypotheses, None, (), []
+                last.append(_Attempt(hypotheses, used, posed))
+        yield from map(_Attempt, choices)
         yield from last
+        for hypotheses in dict.fromkeys([tiers.core, tiers.every]):
+            yield from self._with_facts(link, hypotheses, asker)
+
+    def _with_facts(self, link: Link, hypotheses: Hypotheses, asker: Asker) -> Iterator[_Attempt]:
+        """Attempts in which the relations of earlier checks are known to hold."""
         varied = {x for node in sp.preorder_traversal(link.whole) for x in variables_of(node)}
+        related = [
+            check
+            for check in self.claim.earlier
+            if any(x.whole.free_symbols & link.whole.free_symbols for x in check.links)
+        ]
         facts = [
             lemma
-            for lemma in self._lemmas(self.claim.earlier, every)
+            for lemma in self._lemmas(related, hypotheses)
             if (symbols := lemma.link.whole.free_symbols) & link.whole.free_symbols
             and not symbols & varied
             and all(_has_value(side, lemma.hypotheses, asker) for side in lemma.link.whole)
@@ -168,7 +188,7 @@ class CheckJudge(Judge):
                 sp.Rel(x.link.left, x.link.right, x.link.sign, evaluate=False) for x in used
             )
             if used:
-                yield every, None, known, used
+                yield _Attempt(hypotheses, used, None, known)
 
     def _lemmas(self, checks: list[Check], hypotheses: Hypotheses) -> list[Lemma]:
         """The relations of those checks that passed, and that hold under these hypotheses.
@@ -182,7 +202,7 @@ class CheckJudge(Judge):
             for lemma, _ in self._of(check)._held
             if set(lemma.hypotheses) <= set(hypotheses)
             and lemma.link.sign != "≈"
-            and not lemma.link.whole.has(sp.Float, sp.Order)
+            and not (lemma.is_rounded or lemma.link.whole.has(sp.Order))
         ]
 
     def _evidence(self, links: Sequence[Evidence]) -> Evidence:
@@ -193,6 +213,11 @@ class CheckJudge(Judge):
         for lemma in (x for _, lemmas in self._held for x in lemmas):
             found = found.using(*earlier_check(lemma.source.id, _evidence_for(lemma, self.run)))
         return found
+
+
+def _for(settled: Settled, asker: Asker) -> Asker:
+    """An asker that shows the cross-check this relation just as the user wrote it."""
+    return replace(asker, verbatim=settled.verbatim, given=settled.given)
 
 
 def _with_closed_forms(link: Link, lemmas: list[Lemma]) -> tuple[Link, list[Lemma]]:

@@ -9,9 +9,9 @@ import sympy as sp
 
 from ...support.errors import show
 from ..evidence import Condition, Evidence, Ground, Proviso, Support
+from ..statements.assumptions import Assumed
 from ..statements.check import Check
 from ..statements.definitions import Defined
-from ..statements.outline import Assumed
 from ..statements.statement import RelationChain, Statement
 
 
@@ -30,8 +30,8 @@ def stated_conditions(statement: Statement) -> Iterator[Condition]:
 def assumptions(check: Check, given: Collection[sp.Basic] | None = None) -> dict[Assumed, Ground]:
     """The assumptions in force or, of those, the ones with a hypothesis among the ``given``."""
     found = {}
-    for part in (x for x in check.before if isinstance(x, Assumed)):
-        if given is None or any(x in given for x in part.hypotheses):
+    for part in check.setting.assumptions:
+        if given is None or any(x in given for x in check.setting.relations(part)):
             formulas = [as_text(x, check.statement) for x in (*part.chains, *part.conditions)]
             found[part] = Ground(Support.ASSUMPTION, part.id or "", ", ".join(formulas))
     return found

@@ -6,18 +6,16 @@ for a part of a later formula only where that is certain to be so.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import sympy as sp
 
 from ..prover.signs.calculus import certain
 from ..statements.check import Check
-from ..statements.definitions import variables_of
 from ..statements.statement import Link
+from ..statements.variables import OPERATIONS, variables_of
 
-#: The operations that may fail to converge.
-OPERATIONS = (sp.Integral, sp.Sum, sp.Product, sp.Limit)
 #: These have a value for every finite argument.
 _TOTAL = (sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.Abs, sp.re, sp.im, sp.conjugate, sp.erf)
 _TOTAL_IF_REAL = (sp.atan, sp.tanh, sp.asinh, sp.erfc, sp.sign, sp.floor, sp.Max, sp.Min)
@@ -31,6 +29,8 @@ class Lemma:
     source: Check
     link: Link
     hypotheses: tuple[sp.Basic, ...]
+    #: Whether it had floats in it.
+    is_rounded: bool = False
 
     @property
     def closed_form(self) -> tuple[sp.Expr, sp.Expr] | None:
@@ -82,38 +82,8 @@ def rewritten(expr: sp.Basic, lemmas: Iterable[Lemma], used: list[Lemma]) -> sp.
             return rule[1]
     if not lemmas or not expr.has(*OPERATIONS):
         return expr
-    inside = [lemma for lemma in lemmas if all(_holds_throughout(lemma, expr))]
+    # A settled variable keeps within its declaration, but not within the lemma's hypotheses.
+    variables = set(variables_of(expr))
+    inside = [x for x in lemmas if not variables & sp.Tuple(*x.hypotheses).free_symbols]
     args = tuple(rewritten(arg, inside, used) for arg in expr.args)
     return expr if args == expr.args else expr.func(*args)
-
-
-def _holds_throughout(lemma: Lemma, node: sp.Basic) -> Iterator[bool]:
-    """For each variable of an operation, whether the lemma covers all the values that it takes."""
-    restricted = sp.Tuple(*lemma.hypotheses).free_symbols
-    for x in variables_of(node):
-        facts = {fact for fact, holds in x.assumptions0.items() if holds}
-        if x in restricted:
-            yield False
-        elif x not in lemma.link.whole.free_symbols or facts <= {
-            "commutative",
-            "complex",
-            "finite",
-        }:
-            yield True
-        elif x.is_rational or x.is_irrational or not x.is_real or x.is_nonpositive:
-            yield False
-        elif isinstance(node, sp.Limit):
-            end, side = node.args[2], str(node.args[3])
-            from_inside = end is sp.oo or certain(end).is_positive or (end == 0 and side == "+")
-            yield bool(from_inside if x.is_nonnegative or x.is_nonzero else end.is_extended_real)
-        elif isinstance(node, sp.Integral):
-            ends = [end for limit in node.limits if limit[0] == x for end in limit[1:]]
-            is_inside = (
-                end is sp.oo or certain(end).is_nonnegative
-                if x.is_nonnegative
-                else end.is_extended_real
-                for end in ends
-            )
-            yield len(ends) == 2 and all(is_inside)
-        else:
-            yield isinstance(node, sp.Derivative)

@@ -80,7 +80,7 @@ class Judge:
             zip(links, asker.statement.origins, strict=True), 1
         ):
             try:
-                passes.append(self._as_meant(link, origin, asker))
+                passes.append(self._as_meant(link, origin, replace(asker, spent={})))
             except Exception as error:
                 text = asker.statement.text(RelationChain((link.left, link.right), (link.sign,)))
                 failure = failure_from(error, f"link {number}, {text}" if links[1:] else text)
@@ -127,8 +127,8 @@ class Judge:
                 if (statement := self.claim.statement.at(p)) is not None:
                     self.claim.statement.examples[p] = statement
                     self.claim._require_one_reading(statement)
-                    asker = Asker(statement, self.run, pool)
-                    passes += [self._decide(link, asker) for link in statement.links]
+                    for link in statement.links:
+                        passes.append(self._decide(link, Asker(statement, self.run, pool)))
             except RefutedError as error:
                 return [], [failure_from(replace(error, p=str(p), point=error.place or None), text)]
             except (Exception, SystemExit) as error:

@@ -19,7 +19,8 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import sympy as sp
@@ -30,7 +31,7 @@ from ...support.cores import usable_cores
 from ...support.faults import note_fault
 from ..evidence import RefutedError, UndecidedError
 from ..prover.enclosures.evaluation import OutOfTimeError
-from ..prover.problem import Budget, NeedsSearchError
+from ..prover.problem import Budget, NeedsSearchError, Provisional
 from .serving import GREETING, MAX_MEMORY, receive, send, serve
 
 _S = TypeVar("_S")
@@ -39,6 +40,8 @@ _T = TypeVar("_T")
 _MAX_WORKERS = 4
 _QUICK_SECONDS = 2
 _START_SECONDS = 120
+#: The ways in which a request can end without an answer from the task.
+_STOPPED = ("time", "memory", "lost")
 _START = (
     "import sys; sys.path[:] = sys.argv[2:]; import importlib; "
     "importlib.import_module(sys.argv[1]).serve()"
@@ -49,6 +52,28 @@ _IDLE: dict[int, list[_Worker]] = {}
 
 class FaultError(UndecidedError):
     """A search reached no verdict after a fault in our own code. No other reason says more."""
+
+
+@dataclass
+class Stopwatch:
+    """The seconds that a task may take and that it has taken, without any wait for a worker."""
+
+    allowed: float
+    spent: float = 0
+
+    @property
+    def left(self) -> float:
+        """What it may still take. Even after an overrun, a worker gets a chance."""
+        return max(self.allowed - self.spent, self.allowed / 2)
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        """Count the time that a block takes."""
+        start = time.monotonic()
+        try:
+            yield
+        finally:
+            self.spent += time.monotonic() - start
 
 
 class Pool:
@@ -77,24 +102,38 @@ class Pool:
         subject: _S,
         seconds: float,
         listen: Callable[[Any], None] | None = None,
+        watch: Stopwatch | None = None,
     ) -> Future[_T]:
         """Call ``task(subject, budget)`` in a worker, as soon as one is free.
 
         ``listen`` is given whatever the task passes to ``budget.tell``, in another thread.
         """
-        request = _pickled((task, subject, seconds), getattr(subject, "whole", sp.S.Zero))
+        watch = watch or Stopwatch(seconds)
+        whole = getattr(subject, "whole", sp.S.Zero)
+        request = _pickled((task, subject, watch.left, seconds), whole)
         self._threads = self._threads or ThreadPoolExecutor(self.size)
-        return self._threads.submit(_search, request, seconds, self._closed, listen)
+        return self._threads.submit(_search, request, seconds, watch, self._closed, listen)
 
-    def begin(self, task: Callable[[_S, Budget], _T], subject: _S, seconds: float) -> Future[_T]:
-        """Run the task here if it is small enough for that to be safe, and else `submit` it."""
+    def begin(
+        self,
+        task: Callable[[_S, Budget], _T],
+        subject: _S,
+        seconds: float,
+        watch: Stopwatch | None = None,
+    ) -> Future[_T]:
+        """Run the task here if it is small enough for that to be safe, and else `submit` it.
+
+        ``seconds`` is the user's timeout, which sets the amount of work. A ``watch`` may leave the
+        task less time than that.
+        """
         done: Future[_T] = Future()
-        deadline = time.monotonic() + min(seconds, _QUICK_SECONDS)
+        watch = watch or Stopwatch(seconds)
+        budget = Budget(time.monotonic() + min(watch.left / 2, _QUICK_SECONDS), may_search=False)
         try:
-            try:
-                done.set_result(task(subject, Budget(deadline, may_search=False)))
-            except (NeedsSearchError, OutOfTimeError):
-                return self.submit(task, subject, seconds)
+            with suppress(NeedsSearchError, OutOfTimeError), watch.running():
+                done.set_result(task(subject, budget))
+            if not done.done():
+                return self.submit(task, subject, seconds, watch=watch)
         except Exception as error:
             note_fault(error)  # the result may never be asked for
             done.set_exception(error)
@@ -108,20 +147,25 @@ def within(task: Callable[[_S, Budget], _T], subject: _S, seconds: float) -> _T:
 
 
 def _search(
-    request: bytes, seconds: float, stop: threading.Event, listen: Callable[[Any], None] | None
+    request: bytes,
+    seconds: float,
+    watch: Stopwatch,
+    stop: threading.Event,
+    listen: Callable[[Any], None] | None,
 ) -> Any:
     """Have a worker answer a request, and keep it for the next one if it is still fit."""
     idle = _IDLE.setdefault(os.getpid(), [])
     worker = _take(idle)
     try:
-        kind, result = worker.run(request, seconds, stop, listen)
+        kind, result = worker.run(request, watch, stop, listen)
     except BaseException:
         worker.stop()
         raise
-    fault = worker.fault  # another thread may take the worker as soon as it is idle
+    # Another thread may take the worker as soon as it is idle.
+    fault, provisional = worker.fault, worker.provisional if kind in _STOPPED else None
     if kind == "lost":
         result = "; ".join(filter(None, [result, worker.last_words()]))
-    if kind in ("time", "memory", "lost") or worker.memory() > MAX_MEMORY / 4:
+    if kind in _STOPPED or worker.memory() > MAX_MEMORY / 4:
         worker.stop()
     else:
         idle.append(worker)
@@ -129,6 +173,8 @@ def _search(
         raise RefutedError(**result)
     if kind == "done":
         return result
+    if provisional:
+        return provisional.result
     if fault:
         raise FaultError(fault)
     causes = {
@@ -203,6 +249,7 @@ class _Worker:
         self.interpreter: Any = None
         #: The first fault in our own code that it has met during its latest request.
         self.fault = ""
+        self.provisional: Provisional | None = None
         threading.Thread(target=self._listen, daemon=True).start()
 
     def _listen(self) -> None:
@@ -218,7 +265,7 @@ class _Worker:
     def run(
         self,
         request: bytes,
-        seconds: float,
+        watch: Stopwatch,
         stop: threading.Event,
         listen: Callable[[Any], None] | None,
     ) -> tuple[str, Any]:
@@ -226,7 +273,7 @@ class _Worker:
         import psutil
 
         assert self.process.stdin is not None
-        self.fault = ""
+        self.fault, self.provisional = "", None
         try:
             if self.interpreter is None:
                 kind, pid = next(filter(None, self._replies(_START_SECONDS, stop)), ("lost", 0))
@@ -236,6 +283,12 @@ class _Worker:
             send(self.process.stdin.fileno(), request)
         except (OSError, psutil.Error):
             return "lost", ""
+        with watch.running():
+            return self._ending(watch.left, stop, listen)
+
+    def _ending(
+        self, seconds: float, stop: threading.Event, listen: Callable[[Any], None] | None
+    ) -> tuple[str, Any]:
         seen = ""
         for reply in self._replies(seconds, stop):
             if reply is not None:
@@ -243,7 +296,9 @@ class _Worker:
                 if kind == "fault":
                     self.fault = self.fault or result
                 elif kind != "seen":
-                    return kind, seen if kind in ("time", "memory", "lost") else result
+                    return kind, seen if kind in _STOPPED else result
+                elif isinstance(result, Provisional):
+                    self.provisional = result
                 elif listen:
                     listen(result)
                 else:

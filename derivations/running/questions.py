@@ -2,31 +2,49 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Hashable
 from concurrent.futures import Future
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 import sympy as sp
 
 from ...support.errors import InputError, show
 from ..evidence import Condition, Evidence, Proviso, RefutedError, Run, UndecidedError, weakest
 from ..prover.decision import contradicts
-from ..prover.problem import Problem
+from ..prover.problem import Budget, Problem
 from ..statements.hypotheses import Hypotheses
+from ..statements.setting import Given
 from ..statements.statement import Link, Numeral, Statement
-from .pool import Pool, within
+from .pool import Pool, Stopwatch, within
 from .two_routes import Question, answer
+
+#: When a relation's timeout is used up, each further question still gets this share of it.
+_LEAST_SHARE = 0.1
+
+
+class _Started(NamedTuple):
+    future: Future[Any]
+    watch: Stopwatch
 
 
 @dataclass(frozen=True)
 class Asker:
-    """Asks about relations, with the options of one statement."""
+    """Asks about one relation, with the options of its statement.
+
+    The relation may take several questions, which share the statement's timeout.
+    """
 
     statement: Statement
     run: Run
     pool: Pool
     #: In a derivation, the relation with its definitions put in and nothing simplified.
     verbatim: Link | None = None
+    #: In a derivation, all the hypotheses, which say what is determined.
+    given: Given = field(default=Given(()))
+    #: The time that each question has taken. Copies of the asker share this.
+    spent: dict[Future[Any], float] = field(default_factory=dict)
 
     def begin(
         self,
@@ -34,7 +52,7 @@ class Asker:
         hypotheses: Hypotheses,
         posed: Link | None = None,
         known: Hypotheses = (),
-    ) -> list[Future[Evidence]]:
+    ) -> list[_Started]:
         """Start to decide a relation, unless this run has done so already.
 
         The prover is given the equivalent relation ``posed``, if there is one, and may also use the
@@ -42,7 +60,9 @@ class Asker:
         """
         written = self._problems(self.verbatim or link, hypotheses)
         easier = self._problems(posed or link, (*hypotheses, *known))
-        return [self._start(Question(*pair)) for pair in zip(written, easier, strict=True)]
+        if self.verbatim and self.verbatim.whole.has(sp.Float):
+            easier = [replace(x, is_rounded=True) for x in easier]
+        return [self._start(answer, Question(*x)) for x in zip(written, easier, strict=True)]
 
     def ask(
         self,
@@ -53,7 +73,7 @@ class Asker:
     ) -> Evidence:
         """Wait for the evidence. Raises `RefutedError` or `UndecidedError` if there is none."""
         try:
-            found = weakest(x.result() for x in self.begin(link, hypotheses, posed, known))
+            found = weakest(map(self._result, self.begin(link, hypotheses, posed, known)))
         except RefutedError as error:
             if link.sign == "!=":
                 raise replace(error, residual="0", sides=None) from None
@@ -64,11 +84,23 @@ class Asker:
             raise
         return found.provided(Condition(Proviso.ROUNDED)) if link.sign == "≈" else found
 
-    def _start(self, question: Question) -> Future[Evidence]:
-        seconds = self.statement.timeout
+    def result(self, task: Callable[[Any, Budget], Any], subject: Hashable) -> Any:
+        """What some other task makes of its subject, within the same timeout."""
+        return self._result(self._start(task, subject))
+
+    def _start(self, task: Callable[[Any, Budget], Any], subject: Hashable) -> _Started:
+        timeout = self.statement.timeout
+        watch = Stopwatch(max(timeout - sum(self.spent.values()), _LEAST_SHARE * timeout))
         return self.run.once(
-            (question, seconds), lambda: self.pool.begin(answer, question, seconds)
+            (task, subject, timeout),
+            lambda: _Started(self.pool.begin(task, subject, timeout, watch), watch),
         )
+
+    def _result(self, started: _Started) -> Any:
+        try:
+            return started.future.result()
+        finally:
+            self.spent[started.future] = started.watch.spent
 
     def _problems(self, link: Link, hypotheses: Hypotheses) -> list[Problem]:
         """The equations and inequalities that together say what the link does."""
@@ -81,22 +113,27 @@ class Asker:
             value, margin = right.xreplace({numeral: numeral.value}).doit(), numeral.half_unit
             relations = [Link(left, ">=", value - margin), Link(left, "<=", value + margin)]
         options = self.statement.digits, self.statement.is_definite
-        return [Problem(*relation, hypotheses, *options) for relation in relations]
+        determined = self.given.determined(hypotheses)
+        return [Problem(*x, hypotheses, *options, determined=determined) for x in relations]
 
 
-def are_contradictory(hypotheses: Hypotheses, seconds: float) -> bool:
+def are_contradictory(
+    hypotheses: Hypotheses, seconds: float, determined: frozenset[sp.Basic] = frozenset()
+) -> bool:
     """True only if it is certain that no values meet the hypotheses.
 
     Hypotheses that can be neither met nor refuted leave a claim undecided when it is checked.
     """
     with suppress(UndecidedError):
-        problem = Problem(sp.S.Zero, "==", sp.S.Zero, hypotheses)
+        problem = Problem(sp.S.Zero, "==", sp.S.Zero, hypotheses, determined=determined)
         return bool(hypotheses) and within(contradicts, problem, seconds)
     return False
 
 
-def require_consistent(hypotheses: Hypotheses, seconds: float) -> None:
+def require_consistent(
+    hypotheses: Hypotheses, seconds: float, determined: frozenset[sp.Basic] = frozenset()
+) -> None:
     """Refuse hypotheses that no values meet, since anything at all would follow from them."""
-    if are_contradictory(hypotheses, seconds):
+    if are_contradictory(hypotheses, seconds, determined):
         listing = ", ".join(show(x) for x in hypotheses)
         raise InputError(f"the hypotheses are contradictory, as no values meet them: {listing}")

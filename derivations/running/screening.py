@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
@@ -10,86 +10,126 @@ import sympy as sp
 
 from ...support.errors import InputError, show
 from ..evidence import RefutedError, Run, UndecidedError
+from ..prover.definedness import doubtful_parts, has_a_value
+from ..prover.problem import Problem
 from ..prover.signs.calculus import certain
+from ..statements.check import Check, Settled
 from ..statements.claim import Claim
-from ..statements.definitions import Defined, Glossary
+from ..statements.definitions import Defined
 from ..statements.hypotheses import Hypotheses
-from ..statements.outline import Assumed, Outline, Part, hypotheses_of
+from ..statements.outline import Outline
+from ..statements.setting import Setting
 from ..statements.statement import Link, Statement
-from .lemmas import OPERATIONS
+from ..statements.variables import OPERATIONS
 from .pool import Pool
 from .questions import Asker, are_contradictory
+from .tiers import ask_in_turn
 
 #: The options with which a definition is tested for a counterexample. No proof is needed there.
 _SCREENING = Statement((), digits=8)
+_SIGNS = {"positive": ">", "negative": "<", "nonnegative": ">=", "nonpositive": "<="}
 
 
-def require_sound_definitions(
-    glossary: Glossary,
-    write: Callable[..., sp.Basic],
-    named: sp.Basic,
-    link: Link,
-    hypotheses: Hypotheses,
-    asker: Asker,
-) -> None:
-    """Raise if a definition that the relation uses diverges, or is not as it was declared.
+def require_sound_definitions(check: Check, named: Link, settled: Settled, asker: Asker) -> None:
+    """Raise if a definition is not as it was declared, or if one that the relation uses diverges.
 
-    ``named`` is the relation with its defined names, and ``link`` is what ``write`` makes of it.
+    In Python that is every definition, since SymPy may have simplified its name away, as it turns
+    im(c) into 0 for a positive c. A manuscript's formulas are read with nothing simplified.
     """
-    needed = {str(getattr(x, "name", "")) for x in glossary.needed_for(named)}
-    screen = replace(asker, statement=replace(_SCREENING, timeout=asker.statement.timeout))
-    for entry in (x for word, x in glossary.entries.items() if word in needed):
-        value = glossary.value_of(entry)
-        for fact, relation in _declared(entry, value):
-            with suppress(UndecidedError):
-                try:
-                    screen.ask(relation, hypotheses)
-                except RefutedError as error:
-                    raise InputError(
-                        f"{show(entry.name)} was declared to be {fact}, and SymPy may have "
-                        f"relied on that, but for its value this is {error}"
-                    ) from None
-    # In u (a − b) with u = 1/(a − b), the divisor cancels, even if an equation makes it zero.
-    if sp.Tuple(*hypotheses).has(sp.Eq):
-        powers = write(named, verbatim=True).atoms(sp.Pow)
-        bases = {write(x.base) for x in powers if x.exp.is_negative and not x.is_Matrix}
-        kept = {x.base for x in link.whole.atoms(sp.Pow) if x.exp.is_negative}
-        for x in sorted(bases - kept, key=str):
-            if not certain(x).is_nonzero and is_proved(Link(x, "==", sp.S.Zero), hypotheses, asker):
-                raise UndecidedError(f"it divides by {show(x)}, which is assumed to be zero")
+    setting, glossary = settled.setting, check.glossary
+    options = replace(_SCREENING, timeout=asker.statement.timeout)
+    screen = replace(asker, statement=options, verbatim=None, given=setting.given())
+    needed = glossary.needed_for(named.whole)
+    for entry in (x for x in check.before if isinstance(x, Defined)):
+        if entry.head in needed or check.place is None:
+            _require_as_declared(entry, setting, screen)
     # An integral that is still in the relation is tested with it, but one may have cancelled.
-    for call in named.atoms(sp.Symbol, sp.Function):
-        if str(getattr(call, "name", "")) in glossary.entries:
-            value = write(call)
-            if not value.atoms(*OPERATIONS) <= link.whole.atoms(*OPERATIONS):
+    for call in sp.ordered(named.whole.atoms(sp.Symbol, sp.Function)):
+        if glossary.number(getattr(call, "name", "")) < setting.known and glossary.varied_in(call):
+            value = glossary.written_out(call, setting.known)
+            kept = glossary.written_out(named.whole, setting.known).atoms(*OPERATIONS)
+            if not value.atoms(*OPERATIONS) <= kept:
                 try:
-                    screen.ask(Link(value, "==", value), hypotheses)
+                    ask_in_turn(screen, Link(value := setting.settled(call), "==", value))
                 except (RefutedError, UndecidedError) as error:
                     reason = f"the definition of {show(call)} was not seen to converge"
                     raise UndecidedError(f"{reason}: {error}") from None
 
 
-def is_proved(link: Link, hypotheses: Hypotheses, asker: Asker) -> bool:
-    exactly = replace(asker, statement=Statement((), timeout=asker.statement.timeout))
-    with suppress(RefutedError, UndecidedError):
-        return exactly.ask(link, hypotheses).is_proof
-    return False
+def _require_as_declared(entry: Defined, setting: Setting, screen: Asker) -> None:
+    if entry.name.is_Matrix or entry.name.is_real is None:
+        return
+    try:
+        value = setting.value_of(entry)
+    except InputError:  # any check that uses it is refused
+        return
+    for fact, relation in _declared(entry.name, value):
+        if value.has(*OPERATIONS) or not getattr(certain(value), f"is_{fact}", False):
+            with suppress(UndecidedError):
+                try:
+                    ask_in_turn(screen, relation)
+                except RefutedError as error:
+                    raise InputError(
+                        f"{show(entry.name)} was declared to be {fact}, and SymPy may have "
+                        f"relied on that, but for its value this is {error}. Assume what makes "
+                        "it so, in the symbols of that value, or declare less"
+                    ) from None
 
 
-def _declared(entry: Defined, value: sp.Expr) -> list[tuple[str, Link]]:
-    """What the name of a definition was declared to be, unless its value is certain to be."""
-    if value.is_Matrix:
-        return []
+def _declared(name: sp.Expr, value: sp.Expr) -> Iterator[tuple[str, Link]]:
+    """What the name of a definition was declared to be, as relations that its value must meet."""
     zero = sp.S.Zero
-    signs = {"positive": ">", "negative": "<", "nonnegative": ">=", "nonpositive": "<="}
-    found = [(fact, Link(value, sign, zero)) for fact, sign in signs.items()]
-    found.append(("real", Link(sp.im(value, evaluate=False), "==", zero)))
-    declared = [x for x in found if getattr(entry.name, f"is_{x[0]}")][:1]
-    if entry.name.is_integer:
-        declared.append(("integer", Link(value, "==", sp.floor(value, evaluate=False))))
-    return [
-        x for x in declared if value.has(*OPERATIONS) or not getattr(certain(value), f"is_{x[0]}")
-    ]
+    if name.is_real:
+        yield "real", Link(sp.im(value, evaluate=False), "==", zero)
+    if name.is_imaginary:
+        yield "imaginary", Link(sp.re(value, evaluate=False), "==", zero)
+    if fact := next((x for x in _SIGNS if getattr(name, f"is_{x}")), None):
+        yield fact, Link(value, _SIGNS[fact], zero)
+    elif name.is_zero is False:
+        yield "nonzero", Link(value, "!=", zero)
+    for fact, whole in (("integer", value), ("even", value / 2), ("odd", (value - 1) / 2)):
+        if getattr(name, f"is_{fact}"):
+            yield fact, Link(whole, "==", sp.floor(whole, evaluate=False))
+
+
+def require_values(settled: Settled, used: Hypotheses, asker: Asker) -> None:
+    """Raise if a relation has no value at any point that meets all of the assumptions.
+
+    It has been proved from those that it ``used``, and without any divisor that SymPy cancelled.
+    But (a² − b²)/(a − b) says nothing if it is also assumed that a = c and b = c.
+    """
+    parts = doubtful_parts(settled.verbatim.whole, settled.setting.glossary)
+    every = asker.given.tiers(sp.Tuple(*parts)).every if parts else ()
+    if set(every) <= set(used):
+        seen = doubtful_parts(settled.link.whole, settled.setting.glossary)
+        parts = [x for x in parts if x not in seen]
+    if not parts:
+        return
+    determined = asker.given.determined(every)
+    problem = Problem(sp.Tuple(*parts), "==", sp.S.Zero, every, determined=determined)
+    with suppress(UndecidedError):
+        if (found := asker.result(has_a_value, problem)) is True:
+            return
+        if found is False:
+            lost = (x for x in parts if not asker.result(has_a_value, problem.about(x, "==")))
+            raise InputError(_no_value(next(lost, parts[0])))
+    for x in (x for x in parts if x.is_Pow):  # no point was found, but a proof may be
+        if is_proved(Link(x.base, "==", sp.S.Zero), every, asker):
+            raise InputError(_no_value(x))
+
+
+def _no_value(part: sp.Basic) -> str:
+    if part.is_Pow:
+        return f"it divides by {show(part.base)}, which is zero wherever the assumptions were met"
+    return f"{show(part)} has no value wherever the assumptions were met"
+
+
+def is_proved(link: Link, hypotheses: Hypotheses, asker: Asker) -> bool:
+    """Whether there is a proof of a relation that is not the user's own."""
+    options = Statement((), timeout=asker.statement.timeout)
+    with suppress(RefutedError, UndecidedError):
+        return replace(asker, statement=options, verbatim=None).ask(link, hypotheses).is_proof
+    return False
 
 
 def require_meaningful(outline: Outline) -> None:
@@ -97,41 +137,53 @@ def require_meaningful(outline: Outline) -> None:
 
     A definition that a check uses is tested with that check, under the check's own hypotheses.
     """
-    stated = sp.Tuple(*(x.statement.whole for x in outline.parts if isinstance(x, Claim)))
-    seen: set[Defined] = set()
+    statements = [x.statement for x in outline.parts if isinstance(x, Claim)]
+    stated, seen = sp.Tuple(*(x.whole for x in statements)), set[Defined]()
+    seconds = min(_SCREENING.timeout, max(x.timeout for x in statements))
     for stretch in (outline, *reversed(outline.stretches)):
-        require_consistent_assumptions(stretch.in_force())
-        needed = stretch.glossary.needed_for(stated)
-        for entry in stretch.glossary.entries.values():
+        setting = stretch.setting()
+        require_consistent_assumptions(setting, seconds)
+        entries = [x for x in stretch.glossary.entries.values() if x.value.has(*OPERATIONS)]
+        needed = stretch.glossary.needed_for(stated) if entries else set()
+        for entry in entries:
             if entry not in seen and entry.head not in needed and not entry.parameters:
-                require_convergent(stretch, entry)
+                require_convergent(setting, entry, seconds)
             seen.add(entry)
 
 
-def require_consistent_assumptions(parts: Sequence[Part]) -> None:
+def require_consistent_assumptions(setting: Setting, seconds: float = _SCREENING.timeout) -> None:
     """Refuse assumptions that no values meet, and name the first that makes them so."""
-    assumptions = [part for part in parts if isinstance(part, Assumed)]
-    if not assumptions or assumptions[-1].is_consistent:
+    if not (new := [x for x in setting.assumptions if not x.is_consistent]):
         return
-    if are_contradictory(hypotheses_of(assumptions), _SCREENING.timeout):
-        require_consistent_assumptions(assumptions[:-1])
-        last, listing = assumptions[-1], show(list(hypotheses_of(assumptions)), 400)
+    given = setting.given()
+    bearing = given.tiers(sp.Tuple(*(y for x in new for y in setting.relations(x)))).every
+    if are_contradictory(bearing, seconds, given.determined(bearing)):
+        *earlier, last = setting.assumptions
+        require_consistent_assumptions(Setting(setting.glossary, setting.known, earlier), seconds)
         raise InputError(
             f"{f'{last.place}: ' if last.place else ''}the assumptions are contradictory, as no "
-            f"values meet them: {listing}"
+            f"values meet them: {show(list(bearing), 400)}"
         )
-    assumptions[-1].is_consistent = True
+    for assumed in new:
+        assumed.is_consistent = True
 
 
-def require_convergent(outline: Outline, entry: Defined) -> None:
+def require_convergent(
+    setting: Setting, entry: Defined, seconds: float = _SCREENING.timeout
+) -> None:
     """Refuse a definition whose integral, sum or limit is certain to have no value somewhere."""
     if not entry.value.has(*OPERATIONS):
         return
-    value = outline.glossary.value_of(entry)
+    try:
+        value = setting.value_of(entry)
+    except InputError:  # any check that uses it is refused
+        return
     with Pool() as pool, suppress(UndecidedError):
         try:
-            asker = Asker(_SCREENING, Run(()), pool)
-            asker.ask(Link(value, "==", value), hypotheses_of(outline.in_force()))
+            options = replace(_SCREENING, timeout=seconds)
+            ask_in_turn(
+                Asker(options, Run(()), pool, None, setting.given()), Link(value, "==", value)
+            )
         except RefutedError as error:
             raise InputError(
                 f"{f'{entry.place}: ' if entry.place else ''}the definition of {show(entry.name)} "

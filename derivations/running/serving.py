@@ -19,6 +19,8 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
+import sympy as sp
+
 from ...support.faults import listeners, unexpected
 from ..evidence import RefutedError, UndecidedError
 from ..prover.enclosures.evaluation import OutOfTimeError
@@ -110,13 +112,14 @@ def _unpickled(request: bytes) -> Any:
 
 def _answer(request: bytes, tell: Callable[[Any], None]) -> tuple[str, object]:
     try:
-        task, subject, seconds = _unpickled(request)
+        task, subject, seconds, timeout = _unpickled(request)
         faulthandler.dump_traceback_later(seconds + _GRACE_SECONDS, exit=True)
         return "done", task(
-            subject, Budget(time.monotonic() + seconds, True, tell, timeout=seconds)
+            subject, Budget(time.monotonic() + seconds, True, tell, timeout=timeout)
         )
     except RefutedError as error:
-        return "refuted", vars(error) | {"values": None}
+        values = {x: y for x, y in (error.values or {}).items() if isinstance(x, sp.Symbol)}
+        return "refuted", vars(error) | {"values": values}
     except UndecidedError as error:
         return "undecided", str(error)
     except OutOfTimeError:

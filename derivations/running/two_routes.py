@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -12,9 +13,15 @@ from ..crosscheck.veto import Opinion, on_counterexample, on_pass
 from ..evidence import Caveat, Doubt, Evidence, RefutedError, UndecidedError
 from ..prover.decision import decide
 from ..prover.effort import with_enough_work
-from ..prover.problem import Budget, Problem
+from ..prover.enclosures.evaluation import OutOfTimeError
+from ..prover.problem import Budget, Problem, Provisional, Stage
 from ..statements.unevaluated import Verbatim
+from ..statements.variables import OPERATIONS
 from ..wording import caveat
+
+#: With ``digits``: the share of the time that slow numbers leave for a formula, and the timeout
+#: whose work may go into a proof once the numbers have agreed.
+_SHARE_FOR_FORMULAS, _SECONDS_FOR_PROOF = 0.25, 10
 
 
 class VetoedError(UndecidedError):
@@ -48,6 +55,27 @@ def answer(question: Question, budget: Budget) -> Evidence:
 
     The cross-check counts its own work, so it is safe in the caller's process as in a worker.
     """
+    if not (question.posed.digits and budget.may_search):
+        return _answer(question, budget)
+    # The numbers come first. They need all of the time only if no formula could do better.
+    has_operations = question.posed.whole.has(*OPERATIONS)
+    deadline = budget.deadline - (_SHARE_FOR_FORMULAS * budget.seconds if has_operations else 0)
+    try:
+        found = _answer(question, replace(budget, stage=Stage.NUMBERS, deadline=deadline))
+    except VetoedError:
+        raise
+    except (UndecidedError, OutOfTimeError):
+        return _answer(question, budget)
+    if found.is_proof:
+        return found
+    budget.tell(Provisional(found))
+    brief = replace(budget, stage=Stage.PROOF, timeout=min(budget.timeout, _SECONDS_FOR_PROOF))
+    with suppress(UndecidedError, OutOfTimeError):
+        return max(found, _answer(question, brief), key=lambda x: x.strength)
+    return found
+
+
+def _answer(question: Question, budget: Budget) -> Evidence:
     try:
         found = with_enough_work(partial(decide, question.posed), budget)
     except RefutedError as error:

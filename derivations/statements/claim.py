@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 from ...support.errors import refuse
 from ...support.exponents import Exponents, even_exponents
 from ..evidence import Run
+from .definitions import Glossary
 from .hypotheses import Where
+from .setting import Setting
 from .statement import Place, Stated, Statement, read_statement
-from .ties import require_untied, ties_in
 
 if TYPE_CHECKING:
     from ..running.verdict import Verdict
@@ -107,5 +108,7 @@ class Claim:
 
     def _require_one_reading(self, statement: Statement) -> None:
         """Refuse a derivative or the like in a symbol that a hypothesis ties to another."""
-        for link in statement.links:
-            require_untied(link.whole, ties_in(statement.hypotheses))
+        if statement.hypotheses:
+            Setting(Glossary(), 0, []).where(statement.hypotheses).require_one_reading(
+                statement.links
+            )

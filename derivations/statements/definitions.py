@@ -1,22 +1,18 @@
-"""The names that a derivation defines, and putting their values in their place."""
+"""The names that a derivation defines."""
 
 from __future__ import annotations
 
+import sys
 from dataclasses import dataclass
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
-from sympy.functions.elementary.piecewise import ExprCondPair
 
-from ...support import inputs
 from ...support.errors import InputError, refuse, show
-from .statement import Numeral, Place
-from .unevaluated import unevaluated
+from .settling import Settler
+from .statement import Place
+from .variables import variables_of
 
-#: The most parts that a formula may have once every definition in it is written out.
-MAX_PARTS = 200_000
-_LARGEST_WORKED_OUT = 2000
-_WITH_VARIABLES = (sp.Integral, sp.Sum, sp.Product, sp.Subs, sp.Order)
 _NAMED = (AppliedUndef, sp.Symbol, sp.MatrixSymbol)
 
 
@@ -47,15 +43,6 @@ def names_in(expr: sp.Basic) -> set[sp.Basic]:
     return {*expr.free_symbols, *(call.func for call in expr.atoms(AppliedUndef))}
 
 
-def variables_of(node: sp.Basic) -> tuple[sp.Basic, ...]:
-    """The symbols that this very node varies, if it is an integral, a derivative or the like."""
-    if isinstance(node, sp.Limit):
-        return (node.args[1],)
-    if isinstance(node, sp.Derivative):
-        return tuple(x for x, _ in node.variable_count)
-    return tuple(node.variables) if isinstance(node, _WITH_VARIABLES) else ()
-
-
 class Glossary:
     """The definitions of one derivation.
 
@@ -68,14 +55,17 @@ class Glossary:
         self.entries: dict[str, Defined] = {}
         self._used: set[str] = set()
         self._varied: dict[str, set[str]] = {}
-        self._written: dict[tuple[sp.Basic, int, bool], tuple[sp.Basic, int]] = {}
         self._numbers: dict[str, int] = {}
+        #: Whether any definition holds Dirac's delta.
+        self.has_delta = False
+        self.settler = Settler(self)
 
     def copy(self) -> Glossary:
         """A glossary with the same definitions, to which others can be added apart from these."""
         other = Glossary()
         other.entries, other._used = dict(self.entries), set(self._used)
         other._varied, other._numbers = dict(self._varied), dict(self._numbers)
+        other.has_delta = self.has_delta
         return other
 
     def add(self, entry: Defined) -> None:
@@ -104,38 +94,48 @@ class Glossary:
             )
         for x in parameters:
             self._require_free(x, f"an argument of {word}")
-        self._varied[word] = self.use(value, parameters)
+        self.use(value, parameters)
+        self._varied[word] = self.varied_in(value) | {x.name for x in parameters}
+        self.has_delta |= value.has(sp.DiracDelta)
         self._numbers[word] = len(self.entries)
         self.entries[word] = entry
 
-    def use(self, expr: sp.Basic, parameters: set[sp.Basic] | None = None) -> set[str]:
-        """Note the names in a formula, and refuse one that is not used as it was defined.
-
-        The result names each variable of its derivatives, integrals and the like, including those
-        in the definitions that it uses.
-        """
-        names, varied, nodes = set(), set[str](), [expr]
+    def use(self, expr: sp.Basic, parameters: set[sp.Basic] | None = None) -> None:
+        """Note the names in a formula, and refuse one that is not used as it was defined."""
+        names, has_variables, nodes = set(), False, [expr]
         for node in nodes:
             nodes += node.args
             for variable in variables_of(node) if node.args else ():
                 self._require_free(variable, "the variable of a derivative, integral, sum or limit")
-                varied |= {str(x.name) for x in variable.free_symbols}
+                has_variables = True
             if not isinstance(node, _NAMED):
                 continue
             head = node.func if isinstance(node, AppliedUndef) else node
             names.add(head)
             if (entry := self.entries.get(str(head.name))) is None:
                 continue
-            varied |= self._varied[str(head.name)]
             if head != entry.head or (head is not node and len(node.args) != len(entry.parameters)):
                 raise InputError(
                     f"{show(node)} is not the {show(entry.name)} that was defined: they differ in "
                     "their assumptions, their shape or their number of arguments"
                 )
-        if varied:
+        if has_variables:
             # A variable of integration means nothing outside its integral.
             names = {x for x in names if not isinstance(x, sp.Basic)} | (names & expr.free_symbols)
         self._used |= {str(x.name) for x in names - (parameters or set())}
+
+    def varied_in(self, expr: sp.Basic) -> set[str]:
+        """The name of each variable of its derivatives, integrals and the like.
+
+        That includes those in the definitions that it uses, and the parameters of what it calls.
+        """
+        varied, nodes = set[str](), [expr]
+        for node in nodes:
+            nodes += node.args
+            if isinstance(node, _NAMED):
+                varied |= self._varied.get(str(node.name), set())
+            elif node.args:
+                varied |= {str(x.name) for y in variables_of(node) for x in y.free_symbols}
         return varied
 
     def _require_free(self, x: sp.Basic, role: str) -> None:
@@ -151,93 +151,16 @@ class Glossary:
                 waiting |= names_in(entry.value) - set(entry.parameters) - found
         return found
 
+    def number(self, name: object) -> int:
+        """How many definitions come before that of a name. It is huge if there is none."""
+        return self._numbers.get(str(name), sys.maxsize)
+
     def written_out(
         self, expr: sp.Basic, count: int | None = None, *, verbatim: bool = False
     ) -> sp.Basic:
-        """The expression with each `Numeral` and each definition replaced by its value.
+        """The expression as `settling` leaves it, where nothing is assumed.
 
-        With ``count``, only that many definitions are used, from the first one on. SymPy does
-        its usual arithmetic on the result, unless it is wanted ``verbatim``.
+        With ``count``, only that many definitions are used, from the first one on.
         """
-        return self._write(expr, len(self.entries) if count is None else count, verbatim)[0]
-
-    def value_of(self, entry: Defined) -> sp.Basic:
-        """The value of a definition, written out."""
-        return self.written_out(entry.value, self._numbers.get(str(entry.head.name)))
-
-    def _write(self, node: sp.Basic, count: int, verbatim: bool) -> tuple[sp.Basic, int]:
-        """The node written out, and how many parts it then has."""
-        if (node, count, verbatim) not in self._written:
-            self._written[node, count, verbatim] = self._rewrite(node, count, verbatim)
-        return self._written[node, count, verbatim]
-
-    def _rewrite(self, node: sp.Basic, count: int, verbatim: bool) -> tuple[sp.Basic, int]:
-        if isinstance(node, Numeral):
-            return node.value, 1
-        is_name = isinstance(node, sp.Symbol | sp.MatrixSymbol | AppliedUndef)
-        number = self._numbers.get(str(node.name), count) if is_name else count
-        entry = self.entries[str(node.name)] if number < count else None
-        if isinstance(node, sp.Symbol | sp.MatrixSymbol):
-            return (
-                self._write(entry.value, number, verbatim)
-                if entry and entry.name == node
-                else (node, 1)
-            )
-        parts = [self._write(arg, count, verbatim) for arg in node.args]
-        args, size = [arg for arg, _ in parts], 1 + sum(length for _, length in parts)
-        if entry:
-            body, length = self._write(entry.value, number, verbatim)
-            size = length * size
-        if size > MAX_PARTS:
-            raise InputError(
-                f"with its definitions written out, a formula has over {MAX_PARTS} parts"
-            )
-        if not entry:
-            return _built(node, args, verbatim) if args else node, size
-        values = dict(zip(entry.parameters, args, strict=True))
-        if verbatim or not any(
-            sp.failing_assumptions(y, **x.assumptions0) for x, y in values.items()
-        ):
-            return substituted(body, values, verbatim), size
-        # For a positive x, SymPy has made |x| into x in the body, which would be wrong at x = −1.
-        body = self._write(entry.value, number, verbatim=True)[0]
-        return self._write(substituted(body, values, verbatim=True), 0, verbatim=False)[0], size
-
-
-def _built(node: sp.Basic, args: list[sp.Basic], verbatim: bool) -> sp.Basic:
-    """The same operation on new arguments. SymPy does its usual arithmetic, if that is small."""
-    if verbatim or isinstance(node, sp.Rel):
-        return unevaluated(node.func, args)
-    if isinstance(node, ExprCondPair):  # SymPy's Piecewise raises on an undecided 2 > 0
-        numeric = (x for x in args[1].atoms(sp.Rel) if not x.free_symbols)
-        args = [args[0], args[1].xreplace({x: x.func(*x.args) for x in numeric})]
-    if isinstance(node, sp.Pow):
-        inputs.require_modest_powers("each number in a formula", sp.Pow(*args, evaluate=False))
-    is_large = any(arg.is_Rational and abs(arg) > _LARGEST_WORKED_OUT for arg in args)
-    if is_large and isinstance(node, sp.Function) and not isinstance(node, AppliedUndef):
-        return node.func(*args, evaluate=False)  # such as the factorial of a million
-    return node.func(*args)
-
-
-def substituted(
-    body: sp.Basic, values: dict[sp.Basic, sp.Basic], verbatim: bool = False
-) -> sp.Basic:
-    """A function's body at these values, kept apart from its own variables of integration."""
-    free = body.free_symbols
-    values = {x: value for x, value in values.items() if x != value and x in free}
-    if not values:
-        return body
-    if body in values:
-        return values[body]
-    variables = set(variables_of(body))
-    clashing = variables & {*values, *sp.Tuple(*values.values()).free_symbols}
-    if not clashing:
-        return _built(body, [substituted(arg, values, verbatim) for arg in body.args], verbatim)
-    # Differentiate or integrate first, in fresh symbols, and put the values in afterwards.
-    fresh = {x: sp.Dummy(x.name, **x.assumptions0) for x in values}
-    if isinstance(body, sp.Derivative) or clashing & free & set(values):
-        return sp.Subs(body.xreplace(fresh), tuple(fresh.values()), tuple(values.values()))
-    if clashing & free:
-        raise InputError(f"{show(body)} uses one symbol both as its variable and outside it")
-    renamed = body.xreplace({x: sp.Dummy(x.name, **x.assumptions0) for x in clashing})
-    return _built(renamed, [substituted(arg, values, verbatim) for arg in renamed.args], verbatim)
+        known = len(self.entries) if count is None else count
+        return self.settler.settled(expr, known, verbatim=verbatim)

@@ -13,11 +13,12 @@ from ...support.errors import InputError, refuse, show
 from ...support.exponents import Exponents, even_exponents
 from ...symbolic import LinearModel
 from ..evidence import Run
+from .assumptions import Assumed
 from .check import Check
 from .claim import DEFAULT_P, Claim, read_id, read_title
 from .definitions import Defined
 from .hypotheses import read_hypotheses
-from .outline import Assumed, Outline, Prose, hypotheses_of
+from .outline import Outline, Prose
 from .statement import Place, Stated, Statement, read_chains, read_side, read_statement
 
 if TYPE_CHECKING:
@@ -92,7 +93,7 @@ class Derivation:
             raise refuse("the name", name, "a Symbol, a MatrixSymbol or a call such as f(x)")
         entry = Defined(name, read_side(value), None if id is None else read_id(id))
         if not entry.value.free_symbols:  # otherwise, later assumptions may make it converge
-            require_convergent(self._outline, entry)
+            require_convergent(self._outline.setting(), entry)
         self._add_definition(entry)
         return name
 
@@ -106,8 +107,8 @@ class Derivation:
         """Put a relation in force for every later check.
 
         It is a SymPy relation between scalars or matrices, an And or an Or of them, or a pair of
-        equal sides. ``determines`` names the symbols that its equations fix. The other symbols are
-        then free, so a later check may differentiate by them, or take them to a limit.
+        equal sides. ``determines`` names the symbols that its equations fix. Each of those is
+        then a function of the other symbols, and moves with them in a derivative or a limit.
         """
         from ..running.screening import require_consistent_assumptions
 
@@ -125,7 +126,8 @@ class Derivation:
         id = None if id is None else read_id(id)
         assumed = Assumed(glossary, chains, tuple(conditions), tuple(fixed), id)
         if assumed.whole:  # SymPy turns M > 0 into True if M was declared positive
-            require_consistent_assumptions([*self._outline.parts, assumed])
+            self._require_determinable(assumed)
+            require_consistent_assumptions(self._outline.setting(assumed))
             self._add_assumption(assumed)
 
     @overload
@@ -156,9 +158,27 @@ class Derivation:
         title, *rest = (_OPTIONS | options).values()
         read = read_statement(statement, *rest)  # type: ignore[arg-type]
         if read.hypotheses and read.function is None:
-            own = map(self._outline.glossary.written_out, read.hypotheses)
-            require_consistent((*hypotheses_of(self._outline.parts), *own), read.timeout)
+            given = self._outline.setting().where(read.hypotheses).given()
+            bearing = given.tiers(sp.Tuple()).every
+            require_consistent(bearing, read.timeout, given.determined(bearing))
         return self._add_check(read_id(id), read, read_title(title))
+
+    def expand(self, expr: object) -> sp.Expr:
+        """The expression with the definitions put in, for your own work with SymPy.
+
+        SymPy knows nothing of a definition, so ``limit(name, N, oo)`` just returns the name.
+
+        >>> import sympy as sp
+        >>> N, rate = sp.symbols("N r", positive=True)
+        >>> d = Derivation("d")
+        >>> rate = d.define(rate, N / (1 + N))
+        >>> sp.limit(d.expand(2 * rate), N, sp.oo)
+        2
+        """
+        from ..running.expansion import expanded
+
+        is_relation = isinstance(expr, sp.Rel | sp.And | sp.Or)
+        return expanded(expr if is_relation else read_side(expr), self._outline.setting())
 
     def __iter__(self) -> Iterator[Claim]:
         return (part for part in self._outline.parts if isinstance(part, Claim))
@@ -201,18 +221,22 @@ class Derivation:
 
     def _add_assumption(self, assumed: Assumed) -> None:
         self._require_new(assumed.id)
-        glossary = self._outline.glossary
-        glossary.use(assumed.whole)
-        present = glossary.needed_for(assumed.whole) if assumed.determines else set()
+        outline = self._outline
+        outline.glossary.use(assumed.whole)
+        self._require_determinable(assumed)
+        if assumed.varied & (assumed.tied | outline.tied) or assumed.tied & outline.varied:
+            outline.setting(assumed).require_one_reading()
+        outline.tied |= assumed.tied
+        outline.varied |= assumed.varied
+        self._append(assumed)
+
+    def _require_determinable(self, assumed: Assumed) -> None:
+        present = assumed.glossary.needed_for(assumed.whole) if assumed.determines else set()
         for x in assumed.determines:
             if not isinstance(x, sp.Symbol | sp.MatrixSymbol) or x not in present:
                 raise InputError(
                     f"the assumption cannot determine {show(x)}: it has no such symbol"
                 )
-        if assumed.whole.has(sp.Eq) or any("==" in chain.signs for chain in assumed.chains):
-            names = glossary.needed_for(assumed.whole)
-            self._outline.tied |= {str(getattr(x, "name", x)) for x in names}
-        self._append(assumed)
 
     def _add_check(
         self, id: str, statement: Statement, title: str = "", place: Place | None = None

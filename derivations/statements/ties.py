@@ -1,17 +1,16 @@
-"""Refusing a derivative, a limit or an integral in a symbol that an equation ties to another.
+"""Which symbols move when one is varied, because an assumed equation ties them together.
 
 Given κ − 2λP = 4NP², is d(NP)/dN equal to P? SymPy holds P fixed and says yes. A physicist lets P
-move with N and says no. Neither reading is wrong, so such a statement gets no verdict.
+move with N and says no. If the equation is said to determine P, then P is a function of the others
+and moves. Otherwise neither reading is wrong, and the statement gets no verdict.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 import sympy as sp
-
-from ...support.errors import InputError, show
 
 
 class Tie(NamedTuple):
@@ -19,51 +18,57 @@ class Tie(NamedTuple):
 
     symbols: frozenset[sp.Basic]
     determined: frozenset[sp.Basic]
+    #: Each symbol by which the equation itself differentiates, with the symbols in that derivative.
+    derivatives: tuple[tuple[sp.Basic, frozenset[sp.Basic]], ...]
+    #: Which of its assumption's hypotheses it is. This is None for a mere part of one, as of an Or.
+    position: int | None
+
+    @property
+    def is_stationary(self) -> bool:
+        """Whether it finds the point at which it takes a derivative, as dF/dx = 0 does for x."""
+        return any(x in self.determined for x, _ in self.derivatives)
 
 
-def ties_in(hypotheses: Iterable[sp.Basic], determined: Iterable[sp.Basic] = ()) -> list[Tie]:
+class Motion(NamedTuple):
+    """What follows from varying one symbol."""
+
+    #: The determined symbols that move with it.
+    driven: frozenset[sp.Basic]
+    #: The symbols that might move with it, or might be held fixed.
+    doubtful: frozenset[sp.Basic]
+
+
+def ties_in(hypotheses: Sequence[sp.Basic], determined: Collection[sp.Basic]) -> list[Tie]:
     """The ties that the equations among these hypotheses make."""
-    equations = sp.Tuple(*hypotheses).atoms(sp.Eq)
-    groups = (frozenset(equation.free_symbols) for equation in equations)
-    return [Tie(symbols, symbols & frozenset(determined)) for symbols in groups if len(symbols) > 1]
-
-
-def require_untied(expr: sp.Basic, ties: list[Tie]) -> None:
-    """Refuse an operation in one symbol if its expression holds a symbol that moves with it."""
-    for operation, variable, body in _operations(expr) if ties else ():
-        if moving := sorted(_moving_with(variable, ties) & body.free_symbols, key=str):
-            x, other = show(variable), show(moving[0])
-            raise InputError(
-                f"{operation} in {x} has two readings, because an equation in force ties {other} "
-                f"to {x}: {other} could be held fixed, or move with {x}. Write {other} out in "
-                "terms of the free symbols; or, if the equation fixes other symbols and leaves "
-                "this one free, name those with `determines` in a Derivation's assumption"
+    found = []
+    for position, hypothesis in enumerate(hypotheses):
+        for equation in sp.ordered(hypothesis.atoms(sp.Eq)):
+            symbols = frozenset(equation.free_symbols)
+            derivatives = tuple(
+                (x, frozenset(node.free_symbols))
+                for node in equation.atoms(sp.Derivative)
+                for x, _ in node.variable_count
             )
+            own = position if equation == hypothesis else None
+            found.append(Tie(symbols, symbols & frozenset(determined), derivatives, own))
+    return found
 
 
-def _moving_with(variable: sp.Basic, ties: list[Tie]) -> set[sp.Basic]:
-    """The symbols that may have to change when this one does, directly or through others."""
-    moving, count = {variable}, 0
-    while len(moving) > count:
-        count = len(moving)
-        for symbols, determined in ties:
-            if moving & symbols:
-                # To move a symbol that is itself determined, the free ones have to move.
-                moving |= determined if determined and variable not in determined else symbols
-    return moving - {variable}
-
-
-def _operations(expr: sp.Basic) -> Iterator[tuple[str, sp.Basic, sp.Basic]]:
-    """Each operation that varies a symbol, with that symbol and the expression that it acts on."""
-    for node in sp.preorder_traversal(expr):
-        if isinstance(node, sp.Derivative):
-            yield from (("a derivative", x, node.expr) for x, _ in node.variable_count)
-        elif isinstance(node, sp.Limit):
-            yield "a limit", node.args[1], node.args[0]
-        elif isinstance(node, sp.Integral | sp.Sum | sp.Product):
-            name = {sp.Sum: "a sum", sp.Product: "a product"}.get(node.func, "an integral")
-            yield from ((name, x, node.function) for x in node.variables)
-        elif isinstance(node, sp.Subs):
-            yield from (("a substitution", x, node.expr) for x in node.variables)
-        elif isinstance(node, sp.Order):
-            yield from (("an expansion", x, expr) for x in node.variables)
+def motion_of(x: sp.Basic, ties: Iterable[Tie], *, is_argument: bool = False) -> Motion:
+    """What moves with a symbol, which may be the argument of a function."""
+    ties = [tie for tie in ties if len(tie.symbols) > 1]
+    # Whoever assumes dF/dx = 0 has shown that the other symbols in F do not move with x.
+    held = {y for tie in ties for by, inside in tie.derivatives if by == x for y in inside}
+    is_stationary = any(tie.is_stationary and x in tie.determined for tie in ties)
+    driven, doubtful, count = set[sp.Basic](), set[sp.Basic](), -1
+    while len(driven) + len(doubtful) > count:
+        count, moving = len(driven) + len(doubtful), {x, *driven, *doubtful}
+        for tie in (tie for tie in ties if tie.symbols & moving):
+            if tie.determined and x not in tie.determined:
+                # After two stationary conditions, ∂²F/∂x² may or may not follow the other one.
+                (doubtful if is_stationary and tie.is_stationary else driven).update(tie.determined)
+            elif tie.derivatives:
+                doubtful |= tie.symbols - held
+            else:  # a determined symbol can move only if free ones do, unless it is just replaced
+                doubtful |= tie.determined if is_argument and tie.determined else tie.symbols
+    return Motion(frozenset(driven - {x}), frozenset(doubtful - {x}))

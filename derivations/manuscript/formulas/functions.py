@@ -9,7 +9,7 @@ from itertools import islice, takewhile
 
 import sympy as sp
 
-from ...statements.definitions import substituted
+from ...statements.statement import entrywise
 from ..tokens import BRACKETS, Token, split, take, token, unreadable, use
 from ..vocabulary import FUNCTION_NAMES, OPERATORS, TIMES
 from .evaluation import Evaluation
@@ -124,15 +124,20 @@ class Calls(Evaluation):
         if name.primes and (len(arguments) > 1 or function.matrix is not None):
             raise unreadable(piece, "has a prime, which only a scalar function of one variable may")
         if function.matrix is not None:
-            values = map(self.scope.glossary.written_out, arguments)
-            value = substituted(
-                function.matrix, dict(zip(function.parameters, values, strict=True))
-            )
+            value = self._matrix_at(function, arguments)
         elif not name.primes:
             value = function.head(*arguments)
         else:
             value = self.primed(function.head, arguments[0], name.primes)
         return self._raised(value, name, piece)
+
+    def _matrix_at(self, function: Function, arguments: list[sp.Expr]) -> sp.Expr:
+        """The value of a function that is a matrix. What is tied to a parameter moves with it."""
+        glossary, tied = self.scope.glossary, {str(x) for x in self.scope.tied}
+        values = dict(zip(function.parameters, map(glossary.written_out, arguments), strict=True))
+        if any(x.name in tied and x != value for x, value in values.items()):
+            return entrywise(sp.Subs, function.matrix, tuple(values), tuple(values.values()))
+        return glossary.settler.settled(function.matrix, 0, values=values)
 
     def require_within(self, parameter: sp.Symbol, argument: sp.Expr, piece: list[Token]) -> None:
         """Refuse an argument that may lie outside the range for which the function was defined."""

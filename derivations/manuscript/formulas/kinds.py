@@ -12,7 +12,7 @@ from collections.abc import Iterator, Sequence
 
 import sympy as sp
 
-from ...statements.definitions import variables_of
+from ...statements.variables import variables_of
 from ..tokens import Token, UnreadableError, quoted
 from ..vocabulary import LETTERS
 from .names import Names

@@ -104,6 +104,8 @@ class Names:
         #: The symbols of the assumptions in force, and those of the equations among them.
         self.assumed: set[sp.Basic] = set()
         self.tied: set[sp.Basic] = set()
+        #: For each determined symbol, the other names in the equations that determine it.
+        self._inputs: dict[sp.Basic, set[sp.Basic]] = {}
         #: Every symbol that has been a variable.
         self.once_bound: set[sp.Symbol] = set()
         #: Whether any formula has had Dirac's delta.
@@ -162,8 +164,18 @@ class Names:
         return found if is_free else None
 
     def holds(self, expr: sp.Basic, variable: sp.Basic) -> bool:
-        """Whether an expression depends on a variable, directly or through definitions."""
-        return variable in self.glossary.needed_for(expr)
+        """Whether an expression depends on a variable, also through definitions and equations."""
+        found = self.glossary.needed_for(expr)
+        waiting = list(found)
+        while waiting and variable not in found:
+            waiting += (new := self._inputs.get(waiting.pop(), set()) - found)
+            found |= new
+        return variable in found
+
+    def determine(self, symbols: set[sp.Basic], names: set[sp.Basic]) -> None:
+        """Note that an equation in these names makes some symbols functions of the rest."""
+        for x in symbols:
+            self._inputs[x] = self._inputs.get(x, set()) | names
 
     def leading(self, tokens: Sequence[Token]) -> Spelling:
         """The longest known name with which the tokens begin, or else their first letter."""

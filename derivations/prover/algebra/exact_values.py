@@ -1,4 +1,4 @@
-"""Putting in the value of each integral and limit that one of our own methods can prove.
+"""Putting in the value of each integral, sum and limit that one of our own methods can prove.
 
 A method proves its own conditions, convergence among them, at every point that meets the
 hypotheses. So the statement with the values put in is true just where the user's is.
@@ -20,6 +20,7 @@ from .normal_form import vanishes
 from .premises import NotShownError, Premises, require
 from .series import limit_value
 from .spectral_integrals import logarithmic_integral, rational_integral
+from .trigonometric import wave_integral, wave_sum
 
 _W = sp.Dummy("omega", real=True)
 #: A limit depends only on the values of its variable that are closer than this to its end.
@@ -32,11 +33,12 @@ def with_exact_values(problem: Problem, budget: Budget, *, limits: bool = True) 
     @cache
     def evaluated(node: sp.Basic, premises: Premises) -> sp.Basic:
         # A derivative needs the value at points nearby, where the hypotheses may not hold.
-        if not node.has(sp.Integral, sp.Limit) or isinstance(node, sp.Derivative | sp.Subs):
+        if not node.has(sp.Integral, sp.Sum, sp.Limit) or isinstance(node, sp.Derivative | sp.Subs):
             return node
         with suppress(NotShownError):
             if isinstance(node, sp.Limit):
-                body = evaluated(node.args[0], premises.also(*_near_the_end(node)))
+                near = near_the_end(node) if node.args[0].has(sp.Integral) else ()
+                body = evaluated(node.args[0], premises.also(*near))
                 node = node.func(body, *node.args[1:])
                 return limit_value(node, premises) if limits else node
             if isinstance(node, sp.Integral):
@@ -46,6 +48,10 @@ def with_exact_values(problem: Problem, budget: Budget, *, limits: bool = True) 
                 body = evaluated(body, premises)
                 node = sp.Integral(body, (x, low, high))
                 return integral_value(body, x, low, high, premises)
+            if isinstance(node, sp.Sum) and len(node.limits) == 1:
+                node = sp.Sum(evaluated(node.function, premises), *node.limits)
+                k, low, high = node.limits[0]
+                return wave_sum(node.function, k, low, high, premises)
             return node.func(*(evaluated(part, premises) for part in node.args))
         return node
 
@@ -61,12 +67,13 @@ def _outermost(node: sp.Basic) -> list[sp.Basic]:
     return [node] if isinstance(node, BINDERS) else [x for a in node.args for x in _outermost(a)]
 
 
-def _near_the_end(node: sp.Limit) -> list[sp.Basic]:
-    body, x, end, side = node.args
-    if not (body.has(sp.Integral) and x.is_real and (end.is_Rational or end == sp.oo)):
+def near_the_end(node: sp.Limit) -> list[sp.Basic]:
+    """What holds of the variable of a limit, at all the values that matter."""
+    _, x, end, side = node.args
+    if not (x.is_real and end.is_extended_real):
         return []
-    if end == sp.oo:
-        return [x > 1 / _NEAR]
+    if end.is_infinite:
+        return [sp.sign(end) * x > 1 / _NEAR]
     below, above = (_NEAR if sign in str(side) else 0 for sign in "-+")
     return [x > end - below, x < end + above]
 
@@ -111,7 +118,8 @@ def _methods(
             return spectral(line, _W, given) / 2
 
         return [partial(to_infinity, ray), if_even]
-    methods = [partial(to_one, at(low + (high - low) * T) * (high - low))]
+    methods = [partial(wave_integral, f, x, low, high)]
+    methods += [partial(to_one, at(low + (high - low) * T) * (high - low))]
     if (low, high) == (0, sp.pi / 2):  # with t = sin x
         cosine = sp.sqrt(1 - T**2)
         turned = f.xreplace({sp.sin(x): T, sp.cos(x): cosine, sp.tan(x): T / cosine})

@@ -65,7 +65,7 @@ def is_identity(left: sp.Expr, right: sp.Expr, *, thorough: bool) -> bool:
     gap = left - right
     if vanishes(gap):
         return True
-    plain = _elementary(gap)
+    plain = elementary(gap)
     if plain != gap and vanishes(plain):
         return True
     if not thorough:
@@ -77,10 +77,10 @@ def is_identity(left: sp.Expr, right: sp.Expr, *, thorough: bool) -> bool:
     if plain.has(sp.log) and gap.is_real and _exponential_is_one(factored):
         return True
     are_nonnegative = certain(left).is_nonnegative and certain(right).is_nonnegative
-    return are_nonnegative and vanishes(_factored(_elementary(left**2 - right**2)))
+    return are_nonnegative and vanishes(_factored(elementary(left**2 - right**2)))
 
 
-def _elementary(expr: sp.Expr) -> sp.Expr:
+def elementary(expr: sp.Expr) -> sp.Expr:
     """The expression in exponentials, conjugates, logarithms of primes and a few gammas."""
     expr = expr.replace(
         lambda x: x.is_Pow and x.base.func is sp.Abs and x.exp.is_even and has_safe_conjugate(x),

@@ -10,9 +10,9 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy as sp
 from sympy.core.cache import cacheit
@@ -42,14 +42,32 @@ def vanishes(expr: sp.Expr) -> bool:
         return False
     if expr.has(sp.oo, -sp.oo) and expr.is_infinite:
         return False
+    if (form := as_fractions([expr])) is None:
+        return False
+    top, bottom = (x.rem(form.relations) if form.relations else x for x in form.fractions[0])
+    return bool(top == 0 and bottom != 0)
+
+
+class Fractions(NamedTuple):
+    """Some expressions as ratios of polynomials, whose denominators are not zero."""
+
+    fractions: list[tuple[Any, Any]]
+    #: Polynomials that are zero, because of what the variables stand for.
+    relations: list[Any]
+    #: What each variable stands for, which is worked out only when it is asked for.
+    meanings: Callable[[], list[sp.Expr]]
+
+
+def as_fractions(expressions: Sequence[sp.Expr]) -> Fractions | None:
+    """The expressions in one ring of generators, or None if a power is too high."""
     generators = _Generators()
-    rational = generators.convert(expr)
-    powers = [x for e in (rational, *generators.bases.values()) for x in e.atoms(sp.Pow)]
+    rationals = [generators.convert(expr) for expr in expressions]
+    powers = [x for e in (*rationals, *generators.bases.values()) for x in e.atoms(sp.Pow)]
     orders: dict[sp.Expr, int] = defaultdict(lambda: 1)
     for power in powers:
         orders[power.base] = math.lcm(orders[power.base], power.exp.q)
     if any(abs(power.exp) * orders[power.base] > _MAX_POWER for power in powers):
-        return False
+        return None
     # A later generator may be a root of an expression in earlier ones, so it ranks higher.
     symbols = list(generators.symbols.values())[::-1]
     ring, *variables = sp.ring(symbols or [sp.Dummy()], sp.QQ, sp.lex)
@@ -83,8 +101,12 @@ def vanishes(expr: sp.Expr) -> bool:
         elif g in generators.bases:
             a, b = fraction(generators.bases[g])
             relations.append(roots[g] ** orders[g] * b - a)
-    top, bottom = (side.rem(relations) if relations else side for side in fraction(rational))
-    return bool(top == 0 and bottom != 0)
+
+    def meanings() -> list[sp.Expr]:
+        pairs = reversed(generators.symbols.items())
+        return [x[0] if isinstance(x, tuple) else sp.exp(x / orders[g]) for x, g in pairs]
+
+    return Fractions([fraction(rational) for rational in rationals], relations, meanings)
 
 
 @cache
@@ -96,7 +118,7 @@ def _generator(number: int) -> sp.Dummy:
 class _Generators:
     def __init__(self) -> None:
         #: By monomial for an exponential, and by a 1-tuple of the expression for anything else.
-        self.symbols: dict[object, sp.Dummy] = {}
+        self.symbols: dict[Any, sp.Dummy] = {}
         self.periodic: set[sp.Dummy] = set()
         self.bases: dict[sp.Dummy, sp.Expr] = {}
 

@@ -19,6 +19,7 @@ from ..sampling import symbols_of
 from ..signs.calculus import certain
 from ..variables import is_undefined, substituted
 from . import solver
+from .elimination import special_cases
 from .identities import is_identity, is_zero_number, rewritten
 
 _DEPTH = 3
@@ -96,7 +97,7 @@ class Prover:
             return True
         is_proved, suspects = solver.ask(problem, self.budget, solver.LARGE)
         self.suspects += suspects
-        if not is_proved and problem.op != "==" and (parts := _in_real_parts(problem)) != problem:
+        if not is_proved and problem.op != "==" and (parts := in_real_parts(problem)) != problem:
             return self._proves(parts, 0, 0)
         return is_proved or self._proves(problem, _DEPTH, _MAX_CASES, asked=True)
 
@@ -106,6 +107,8 @@ class Prover:
         if not asked and (
             is_evident(problem, thorough=True) or solver.ask(given, self.budget, solver.MEDIUM)[0]
         ):
+            return True
+        if not asked and special_cases(given) == []:
             return True
         if problem.hypotheses and solver.is_contradictory(given, self.budget, solver.MEDIUM):
             return True
@@ -210,7 +213,7 @@ class Prover:
         return all(self._proves(problem.about(g, ">"), 0, 0) for g in sp.ordered(positive))
 
 
-def _in_real_parts(problem: Problem) -> Problem:
+def in_real_parts(problem: Problem) -> Problem:
     """The problem with x + iy for each symbol that may be complex."""
     plane = {
         z: sp.Dummy(real=True) + sp.I * sp.Dummy(real=True)

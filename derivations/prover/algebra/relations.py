@@ -3,33 +3,23 @@
 The gap between the sides is a ratio of polynomials, where a root b^(1/q) is a variable whose q-th
 power is b. Each such power, and each square that a hypothesis gives, is replaced until none is
 left. Every step keeps the value, so a numerator of zero is a proof. Others prove nothing.
-
-A proof under equations says something only if they have a solution. That is shown by Krawczyk's
-test: if a step of Newton's method maps a box into its own interior, the box holds a solution.
 """
 
 from __future__ import annotations
 
 import math
-import random
 from contextlib import suppress
-from functools import cache, lru_cache
+from functools import cache
 from typing import Any
 
 import sympy as sp
-from flint import arb, arb_mat, fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
-from ....support.errors import ComputationError, InputError
-from ....symbolic.arithmetic.balls import working_precision
-from ....symbolic.arithmetic.evaluation import Evaluator
 from ....symbolic.arithmetic.roots import FactorCoefficient
 from ..problem import Problem
-from ..sampling import fits, symbols_of
 
 #: The most products of two terms in one proof, the highest power, and the most variables.
 _MAX_WORK, _MAX_POWER, _MAX_VARIABLES = 2 * 10**7, 200, 100
-_STARTS, _STEPS, _BITS = 60, 150, 512
-_SIZES = [sp.Rational(x) for x in ("2", "3/7", "5/3", "7", "1/11", "-3/2", "-2/9")]
 
 
 class _NotReducibleError(Exception):
@@ -177,83 +167,3 @@ class _Reduction:
         for _ in range(abs(exponent)):
             top, bottom = self.times(top, a), self.times(bottom, b)
         return (top, bottom) if exponent > 0 else (bottom, top)
-
-
-def agrees_at_a_solution(problem: Problem) -> bool:
-    """Whether some point is certain to meet the hypotheses, and the sides have one value there."""
-    with suppress(InputError, ComputationError), working_precision(_BITS):
-        if (point := _solution(problem.hypotheses)) is not None:
-            for x in symbols_of(problem.sides):
-                point = {x: _value_for(x, random.Random(x.name))} | point
-            left, right = Evaluator(problem.sides)(point)
-            return bool(left.is_finite() and right.is_finite() and left.overlaps(right))
-    return False
-
-
-def _value_for(symbol: sp.Symbol, generator: random.Random) -> sp.Expr:
-    choices = [x for x in _SIZES if fits(symbol, x)]
-    if not choices:
-        raise InputError(f"no plain number is what {symbol} was declared to be")
-    return generator.choice(choices)
-
-
-@lru_cache(maxsize=32)
-def _solution(hypotheses: tuple[sp.Basic, ...]) -> dict[sp.Symbol, Any] | None:
-    """Numbers for some symbols, and balls for those whose squares are given, that meet them all."""
-    squares = given_squares(hypotheses)
-    unknowns, gaps = list(squares), [x**2 - square for x, square in squares.items()]
-    parts = (part for h in hypotheses for part in sp.And.make_args(h))
-    others = [
-        x for x in parts if x not in [sp.Eq(y**2, z, evaluate=False) for y, z in squares.items()]
-    ]
-    if not (
-        all(isinstance(x, sp.Lt | sp.Le | sp.Gt | sp.Ge) for x in others)
-        and all(gap.is_polynomial(*unknowns) for gap in gaps)
-        and all(x.is_algebraic is None and x.is_rational is None for x in unknowns)
-    ):
-        return None
-    system = Evaluator([*gaps, *(gap.diff(x) for gap in gaps for x in unknowns)])
-    margins = Evaluator([side for x in others for side in (x.gts, x.lts)])
-    free = [x for x in symbols_of(sp.Tuple(*hypotheses)) if x not in squares]
-    generator = random.Random(0)
-    for _ in range(_STARTS):
-        point = {x: _value_for(x, generator) for x in free}
-        start = [10 ** generator.uniform(0, 3) for _ in unknowns]
-        box = _enclosed_root(system, point, unknowns, start) if unknowns else []
-        if box is not None:
-            sides = margins(point := point | dict(zip(unknowns, box, strict=True)))
-            if (
-                all(z.imag.is_zero() for z in sides)
-                and all(x.real > y.real for x, y in zip(sides[::2], sides[1::2], strict=True))
-                and all(
-                    not y.contains(0) and fits(x, sp.Integer(1 if y > 0 else -1))
-                    for x, y in zip(unknowns, box, strict=True)
-                )
-            ):
-                return point
-    return None
-
-
-def _enclosed_root(
-    system: Evaluator, point: dict[sp.Symbol, Any], unknowns: list[sp.Symbol], start: list[float]
-) -> list[arb] | None:
-    """A box that holds a real root. ``system`` gives the equations' values and their Jacobian."""
-    n = len(unknowns)
-
-    def at(x: arb_mat) -> tuple[arb_mat, arb_mat]:
-        found = system(point | dict(zip(unknowns, x.entries(), strict=True)))
-        real = [z.real if z.imag.is_zero() else arb("nan") for z in found]
-        return arb_mat(n, 1, real[:n]), arb_mat(n, n, real[n:])
-
-    x, width = arb_mat(n, 1, start), 1 + arb(0, 2.0 ** (-_BITS // 4))
-    with suppress(ZeroDivisionError):
-        for _ in range(_STEPS):
-            values, slopes = at(x)
-            inverse = slopes.inv().mid()
-            box, step = x * width, x - inverse * values
-            if box.contains(step):
-                image = step + (1 - inverse * at(box)[1]) * (box - x)
-                if all(map(arb.contains_interior, box.entries(), image.entries())):
-                    return list(box.entries())
-            x = step.mid()
-    return None

@@ -7,7 +7,7 @@ only once its leading term is proved to lie where the expansion converges.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import reduce
@@ -46,12 +46,27 @@ def limit_value(node: sp.Limit, premises: Premises) -> sp.Expr:
     return first
 
 
-def _one_side(expr: sp.Expr, premises: Premises, is_bound: bool) -> sp.Expr:
+def is_positive_near(node: sp.Limit, premises: Premises) -> bool:
+    """True only if what is inside a limit is real and positive, close enough to its end."""
+    for side in approaches(node):
+        firsts = (series.terms[0][1] for series in _expansions(side, premises) if series.terms)
+        is_plain = not side.has(sp.I) and all(x.is_real for x in side.free_symbols)
+        if not is_plain or (first := next(firsts, None)) is None or not premises.is_positive(first):
+            return False
+    return True
+
+
+def _expansions(expr: sp.Expr, premises: Premises) -> Iterator[_Series]:
+    """Its series with ever more terms, as far as they can be found."""
     for length in _LENGTHS:
         with suppress(NotShownError):
-            series = _Expansion(premises, length).of(expr)
-            if series.least >= 0 and (is_bound or series.order > 0):
-                return sp.S.Zero if is_bound else dict(series.terms).get(sp.S.Zero, sp.S.Zero)
+            yield _Expansion(premises, length).of(expr)
+
+
+def _one_side(expr: sp.Expr, premises: Premises, is_bound: bool) -> sp.Expr:
+    for series in _expansions(expr, premises):
+        if series.least >= 0 and (is_bound or series.order > 0):
+            return sp.S.Zero if is_bound else dict(series.terms).get(sp.S.Zero, sp.S.Zero)
     raise NotShownError
 
 

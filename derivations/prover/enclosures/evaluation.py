@@ -22,6 +22,7 @@ from ....support.errors import InputError, show
 from ....support.faults import note_fault
 from ....symbolic.arithmetic.balls import enclose
 from ...evidence import UndecidedError
+from ...statements.solutions import Solution
 from ..known_functions import is_real, row
 from .functions import NAN, along_the_cut, real_ei
 from .operations import REFLECTED, Function, operation, reflected
@@ -85,10 +86,23 @@ class Scope:
     point: Point
     work: Work
     _known: dict[tuple[sp.Expr, int], acb] = field(default_factory=dict)
+    _balls: Mapping[sp.Expr, acb] = field(default_factory=dict)
 
     def at(self, x: sp.Expr, number: sp.Expr) -> Scope:
         """The scope with one more symbol."""
         return Scope({**self.point, x: number}, self.work)
+
+    def within(self, balls: Mapping[sp.Expr, acb]) -> Scope:
+        """The scope with some symbols anywhere in these balls, at the working precision."""
+        given = {**self._balls, **balls}
+        known = {(x, flint.ctx.prec): ball for x, ball in given.items()}
+        return Scope(
+            {x: y for x, y in self.point.items() if x not in given}, self.work, known, given
+        )
+
+    def learn(self, node: sp.Expr, ball: acb) -> None:
+        """Keep a value that was found along with another."""
+        self._known[node, flint.ctx.prec] = ball
 
     def value(self, node: sp.Expr) -> acb:
         """A ball around the value. It is not finite if the value may be undefined."""
@@ -104,7 +118,7 @@ class Scope:
             return self.value(self.point[node])
         if node in _CONSTANTS:
             return acb(_CONSTANTS[node]())
-        if isinstance(node, BINDERS):
+        if isinstance(node, (*BINDERS, Solution)):
             self.work.tick()
             return self.work.bound(node, self)
         if node in (sp.oo, -sp.oo, sp.zoo, sp.nan):
@@ -125,6 +139,8 @@ class Scope:
 
     def exactly(self, node: sp.Basic) -> sp.Basic | None:
         """The expression with the point put in, or None if SymPy might take long over that."""
+        if any(self.point[x].has(Solution) for x in node.free_symbols if x in self.point):
+            return None  # SymPy can do nothing with a number that is known only as a ball
         for part in sp.postorder_traversal(node):
             is_growing = isinstance(part, sp.Pow | sp.Function) and not isinstance(part, _TAME)
             if is_growing and part.free_symbols and part.free_symbols <= self.point.keys():

@@ -9,11 +9,13 @@ from flint import acb
 
 from ....support.errors import show
 from ...evidence import UndecidedError
+from ...statements.solutions import Solution
 from .evaluation import BINDERS, DivergentError, Point, Scope, TooHardError, Work
 from .functions import NAN
 from .germs import H
 from .integrals import integral
 from .limits import Bounded, limit
+from .roots import solution_value
 from .sums import total
 from .waves import X
 
@@ -42,6 +44,8 @@ def _outer(x: sp.Dummy, depth: int) -> sp.Dummy:
 
 
 def _bound(node: sp.Expr, scope: Scope) -> acb:
+    if isinstance(node, Solution):
+        return solution_value(node, scope)
     if taken := {x: _outer(x, len(scope.point)) for x in (H, X) if x in scope.point}:
         # An inner integral needs these two variables for itself.
         node = node.xreplace(taken)

@@ -1,4 +1,4 @@
-"""Deciding a statement through the proved values of its integrals and limits."""
+"""Deciding a statement through the proved values of its integrals, sums and limits."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ def decide_by_formula(
     problem: Problem, budget: Budget, decide: Callable[[Problem, Budget], Evidence]
 ) -> Evidence | None:
     """What ``decide`` finds once the values are put in, or None if that settles nothing."""
-    if not (budget.may_search and problem.whole.has(sp.Integral, sp.Limit)):
+    if not (budget.may_search and problem.whole.has(sp.Integral, sp.Sum, sp.Limit)):
         return None
     closed = attempt(partial(with_exact_values, problem, budget), budget, 0.25)
     if closed is None or closed == problem or closed.whole.has(sp.nan, sp.zoo):

@@ -16,8 +16,8 @@ from ..algebra.prover import is_evident
 from ..comparison import sides_text
 from ..enclosures.evaluation import BINDERS
 from ..enclosures.values import EFFORT, scope_at
+from ..points import points
 from ..problem import Budget, NeedsSearchError, Problem
-from ..sampling import points
 from ..trial import Trial
 from .by_sympy import on_sympys_word
 from .special_points import solutions
@@ -25,7 +25,7 @@ from .special_points import solutions
 
 def under_hypotheses(problem: Problem, budget: Budget) -> Evidence:
     """A relation between numbers. It says something only if some point meets the hypotheses."""
-    example = next(points(problem, thorough=False), None)
+    example = next(points(problem, thorough=False, budget=budget), None)
     if example is None and not budget.may_search:
         raise NeedsSearchError
     if example is None and (example := next(solutions(problem, budget), None)) is None:

@@ -18,19 +18,27 @@ import sympy as sp
 from ....support.caching import cached_property
 from ....support.messages import listed
 from ...evidence import Condition, Evidence, Proviso, RefutedError, Strength, UndecidedError
+from ..algebra.elimination import Special
 from ..algebra.prover import Prover, is_evident_by_cases
-from ..algebra.relations import agrees_at_a_solution, reduces_to_zero
+from ..algebra.relations import reduces_to_zero
 from ..cost import is_modest
 from ..effort import attempt
 from ..enclosures.values import plain
 from ..hypotheses import absorbed, with_real
-from ..problem import Budget, NeedsSearchError, Problem, Slope
+from ..problem import Budget, NeedsSearchError, Problem, Slope, Stage
 from ..sampling import admits, symbols_of
 from ..trial import Trial
+from .by_elimination import open_cases, outside
 from .by_formula import decide_by_formula
 from .by_sympy import on_sympys_word
 from .numbers import between_numbers, under_hypotheses
-from .special_points import degenerate_points, solutions
+from .special_points import (
+    MAX_SYMBOLS_FOR_Z3,
+    points_in,
+    small_combinations,
+    solutions,
+    special_values,
+)
 
 _CORNERS = (sp.Abs, sp.sign, sp.Max, sp.Min, sp.Piecewise, sp.floor)
 _PROVED = Evidence(Strength.PROVED)
@@ -74,10 +82,20 @@ class Inquiry:
 
     @cached_property
     def seen(self) -> Evidence:
-        """The agreement at every point, including those where a limit has a special case."""
-        special = degenerate_points(self.problem, self.budget)
-        self.trial.visit(x for x in special if x not in self.trial.agreed)
+        """The agreement at every point, including the special ones."""
+        problem, budget = self.problem, self.budget
+        if budget.stage is Stage.PROOF:
+            raise UndecidedError("no proof was found")
+        self.trial.visit_special(points_in(special_values(problem), problem, budget))
+        self.trial.visit_special(small_combinations(problem, budget))
         return self.trial.finish()
+
+    @cached_property
+    def open_cases(self) -> list[Special] | None:
+        """The cases outside which elimination proves it, or None if it does not."""
+        if self.problem.op != "==" or not sp.Tuple(*self.problem.hypotheses).has(sp.Eq):
+            return None
+        return open_cases(self.problem, self.trial, self.budget)
 
 
 def _infinite_limit(inquiry: Inquiry) -> Evidence | None:
@@ -105,12 +123,17 @@ def _infinite_limit(inquiry: Inquiry) -> Evidence | None:
 
 
 def _by_formula(inquiry: Inquiry) -> Evidence | None:
+    if inquiry.budget.stage is Stage.NUMBERS:
+        return None
     return decide_by_formula(inquiry.problem, inquiry.budget, decide_scalar)
 
 
 def _by_reduction(inquiry: Inquiry) -> Evidence | None:
     """One point that meets the hypotheses shows that the proof is not about nothing."""
-    return _PROVED if inquiry.is_reduced and agrees_at_a_solution(inquiry.problem) else None
+    if not inquiry.is_reduced or not inquiry.problem.sides.free_symbols:
+        return None
+    inquiry.trial.advance(1)
+    return _PROVED if inquiry.trial.agreed else None
 
 
 def _without_symbols(inquiry: Inquiry) -> Evidence | None:
@@ -160,18 +183,27 @@ def _first_points(inquiry: Inquiry) -> Evidence | None:
     # This is the same in a worker, so it does not matter which process had time to get here.
     is_plain = not (is_hard or problem.sides.has(*_CORNERS))
     if problem.digits and problem.op == "==" and is_plain and is_modest(problem.whole):
-        return trial.finish()
+        return inquiry.seen
+    return None
+
+
+def _by_elimination(inquiry: Inquiry) -> Evidence | None:
+    """The rules from here on need a worker."""
+    if not inquiry.budget.may_search:
+        raise NeedsSearchError
+    if inquiry.trial.agreed and inquiry.open_cases == []:
+        inquiry.trial.require_support()
+        return _PROVED
     return None
 
 
 def _by_search(inquiry: Inquiry) -> Evidence | None:
-    """Try points that Z3 finds, and then the prover. The rules from here on need a worker."""
+    """Try points that Z3 finds, and then the prover."""
     problem, budget, trial = inquiry.problem, inquiry.budget, inquiry.trial
-    if not budget.may_search:
-        raise NeedsSearchError
-    if inquiry.is_curved or (problem.hypotheses and not trial.agreed):
+    is_small = len(problem.whole.free_symbols) <= MAX_SYMBOLS_FOR_Z3
+    if (inquiry.is_curved and is_small) or (problem.hypotheses and not trial.agreed):
         trial.visit(x for x in solutions(problem, budget) if x not in trial.agreed)
-    if inquiry.has_limits:
+    if inquiry.has_limits or budget.stage is Stage.NUMBERS:
         return None
     prover = Prover(budget)
     is_proved = attempt(partial(prover.proves, problem), budget, 0.5)
@@ -182,6 +214,14 @@ def _by_search(inquiry: Inquiry) -> Evidence | None:
         return None
     trial.require_support()
     return _PROVED
+
+
+def _where_determined(inquiry: Inquiry) -> Evidence | None:
+    """Elimination settles it, except where the equations fail to fix the determined symbols."""
+    if inquiry.budget.stage is Stage.NUMBERS or not (cases := inquiry.open_cases):
+        return None
+    inquiry.trial.require_support()
+    return outside(cases, inquiry.problem)
 
 
 def _to_digits(inquiry: Inquiry) -> Evidence | None:
@@ -210,13 +250,15 @@ class ScalarRule(NamedTuple):
 
 RULES = (
     ScalarRule("an infinite limit as a vanishing exponential", _infinite_limit),
-    ScalarRule("the proved values of its integrals and limits", _by_formula),
+    ScalarRule("the proved values of its integrals, sums and limits", _by_formula),
     ScalarRule("polynomial reduction", _by_reduction),
     ScalarRule("", _without_symbols),
     ScalarRule("", _for_real_symbols),
     ScalarRule("rewriting to a normal form", _evident),
     ScalarRule("numerical comparison", _first_points),
+    ScalarRule("elimination", _by_elimination),
     ScalarRule("a search for an algebraic proof", _by_search),
+    ScalarRule("elimination", _where_determined),
     ScalarRule("numerical comparison", _to_digits),
     ScalarRule("rewriting to a normal form", _given_convergence),
     ScalarRule("SymPy's answer, checked numerically", _by_sympy),

@@ -11,8 +11,9 @@ from .....support.faults import note_fault
 from .....support.number_format import ball_text
 from .....symbolic.arithmetic.balls import enclose, working_precision
 from ....evidence import RefutedError, UndecidedError
+from ....prover.points import points
 from ....prover.problem import Problem
-from ....prover.sampling import describe, points
+from ....prover.sampling import describe
 from ....prover.signs.rebuilding import put_in
 from .region import Region
 

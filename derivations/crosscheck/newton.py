@@ -1,0 +1,157 @@
+"""Meeting equations by Newton's method, with slopes that are taken from differences.
+
+That places the cross-check's own points, and gives a determined symbol its value while others vary.
+"""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import sympy as sp
+
+from ..statements.solutions import Solution, System
+from . import inexact
+from .declarations import fits
+from .inexact import ZERO, Inexact, Number, UnsureError, is_nonzero, mp, raw
+from .matrices import entries
+
+Point: TypeAlias = dict[Any, Any]
+_MAX_NEWTON_STEPS = 40
+#: How many times the way to a distant solution may be halved.
+_MAX_HALVINGS = 7
+
+
+def as_number(sample: Any) -> Number:
+    """A coordinate, which may also be a float, a complex number or an mpmath number."""
+    return sample if isinstance(sample, Fraction) else inexact.number(+mp.convert(sample))
+
+
+def solution(frame: Any, node: Solution) -> Number:
+    """The value of an unknown, from the solution that is reached from its starts."""
+    system = node.system
+    there = [frame.number(x) for x in node.values]
+    start = dict(zip(system.unknowns, (raw(frame.number(x)) for x in node.starts), strict=True))
+    here = there
+    if node.starts == sp.Tuple(*system.unknowns):  # they solve it for the inputs' own values
+        with suppress(UnsureError):
+            here = [frame.outermost.number(x) for x in system.inputs]
+    found = _followed(frame, system, start, here, there, _MAX_HALVINGS)
+    value = raw(as_number(found[node.unknown]))
+    # The inputs' errors are taken to pass on in proportion, with some bits to spare.
+    good = min([mp.prec, *(inexact.good_bits(x) for x in there if is_nonzero(x))]) - 12
+    return Inexact(value, int(mp.mag(value) - good)) if value else Inexact(value, -int(good))
+
+
+def _followed(
+    frame: Any, system: System, start: Point, here: list[Number], there: list[Number], left: int
+) -> Point:
+    """The solution for the inputs ``there``, if need be by way of points nearer to ``here``."""
+    inputs = dict(zip(system.inputs, map(raw, there), strict=True))
+
+    def gaps(at: Point) -> list[Number]:
+        inner = frame.instead(inputs | at)
+        return [inner.compared(*x.args) for x in system.equations]
+
+    with suppress(UnsureError):
+        found = _met(gaps, start, system.unknowns)
+        inner = frame.instead(inputs | found)
+        is_declared = all(fits(x, as_number(found[x])) for x in system.unknowns)
+        if is_declared and all(map(inner.value, system.conditions)):
+            return found
+    if not left or here is there:
+        raise UnsureError
+    pairs = zip(map(raw, here), map(raw, there), strict=True)
+    middle: list[Number] = [
+        as_number(a * mp.sqrt(b / a) if a and (b / a).real > 0 else (a + b) / 2) for a, b in pairs
+    ]
+    start = _followed(frame, system, start, here, middle, left - 1)
+    return _followed(frame, system, start, middle, there, left - 1)
+
+
+def solved(root: Any, relations: Sequence[sp.Basic], point: Point, turn: int) -> Point:
+    """The point with a few coordinates moved, so that the sides of each relation are equal.
+
+    Which coordinates move depends on ``turn``. Whole numbers are moved only as a last resort.
+    """
+
+    def gaps(at: Point) -> list[Number]:
+        frame = root.instead(at)
+        return [x for relation in relations for x in entries(frame.compared(*relation.args))]
+
+    if all(x == 0 for x in gaps(point)):
+        return point
+    names = {x for relation in relations for x in relation.atoms(sp.Symbol, sp.MatrixSymbol)}
+    keys = [x for x in point if (x[0] if isinstance(x, tuple) else x) in names]
+    random.Random(turn).shuffle(keys)
+    keys.sort(key=lambda x: bool(getattr(x, "is_integer", False)))
+    return _met(gaps, point, keys)
+
+
+def _met(gaps: Callable[[Point], list[Number]], point: Point, keys: Sequence[Any]) -> Point:
+    """The point with the first of these coordinates that can do so moved to close the gaps."""
+    moves = [(x, 1) for x in keys] + [(x, 1j) for x in keys if not getattr(x, "is_real", False)]
+    point, bits = dict(point), mp.prec
+    with mp.workprec(2 * bits + 32):
+        for _ in range(_MAX_NEWTON_STEPS):
+            steps = _newton_step(lambda at: [*map(raw, gaps(at))], point, moves, bits)
+            moves, is_done = list(steps), True
+            for (x, way), step in steps.items():
+                old = raw(as_number(point[x]))
+                is_crossing = getattr(x, "is_nonzero", False) and x.is_real and step / old <= -1
+                is_signed = is_crossing and (x.is_positive or x.is_negative)
+                new = old / 4 if is_signed else old + way * step
+                point[x] = new if abs(new) > mp.ldexp(1, -3 * bits // 2) else ZERO
+                is_done &= abs(step) <= mp.ldexp(abs(new) or 1, -bits // 2 - 24)
+            if is_done:
+                break
+        else:
+            raise UnsureError
+        point |= {x: _simplest(point[x], bits) for x, _ in moves}
+    if any(map(is_nonzero, gaps(point))):
+        raise UnsureError
+    return point
+
+
+def _newton_step(
+    gaps: Any, point: Point, moves: list[tuple[Any, Any]], bits: int
+) -> dict[Any, Any]:
+    """How far to make each of the first moves that are independent, by least squares."""
+
+    def dot(u: list[Any], v: list[Any]) -> Any:
+        return mp.fdot(u, v, conjugate=True).real
+
+    here, basis = gaps(point), list[tuple[list[Any], dict[Any, Any]]]()
+    for move in moves:
+        if len(basis) == len(here) * (1 + any(x.imag for x in here)):
+            break
+        x, way = move
+        start = raw(as_number(point[x]))
+        h = mp.ldexp(abs(start) or 1, -bits)
+        column = [
+            (b - a) / h for a, b in zip(here, gaps({**point, x: start + way * h}), strict=True)
+        ]
+        length, recipe = dot(column, column), {move: mp.one}
+        mp.spend(len(here) * (2 + len(basis)))
+        for other, its_recipe in basis:  # Gram and Schmidt, keeping track of what each is made of
+            share = dot(column, other) / dot(other, other)
+            column = [a - share * b for a, b in zip(column, other, strict=True)]
+            recipe |= {key: recipe.get(key, 0) - share * part for key, part in its_recipe.items()}
+        if dot(column, column) > mp.ldexp(length, -bits):
+            basis.append((column, recipe))
+    steps: dict[Any, Any] = {}
+    for column, recipe in basis:
+        share = -dot(here, column) / dot(column, column)
+        steps |= {key: steps.get(key, 0) + share * part for key, part in recipe.items()}
+    return {move: steps[move] for move in moves if move in steps}
+
+
+def _simplest(x: Any, bits: int) -> Any:
+    """A solution that is plainly real, or a simple fraction, is taken to be exactly that."""
+    if isinstance(x, Fraction) or abs(x.imag) > mp.ldexp(abs(x), -bits) or mp.mag(x) > 200:
+        return x
+    fraction = Fraction(int(mp.ldexp(x.real, mp.prec)), 2**mp.prec).limit_denominator(10**6)
+    return fraction if abs(raw(fraction) - x) <= mp.ldexp(abs(x), -bits) else x.real

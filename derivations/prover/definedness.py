@@ -1,0 +1,83 @@
+"""Whether a formula has a value at any point that meets the hypotheses."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import chain
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from ...symbolic.arithmetic.balls import working_precision
+from ..statements.definitions import Glossary
+from ..statements.solutions import Solution
+from ..statements.variables import variables_of
+from .cost import is_modest
+from .enclosures.evaluation import BINDERS, Point
+from .enclosures.values import EFFORT, scope_at
+from .known_functions import row
+from .points import points
+from .preparation import prepared
+from .problem import Budget, NeedsSearchError, Problem
+from .scalars.special_points import solutions
+from .signs.calculus import certain
+from .solving.implicit import with_solutions_resolved
+
+_NOT_PLAIN = (*BINDERS, sp.Derivative, sp.Subs, sp.Order, sp.MatrixExpr, sp.Indexed, AppliedUndef)
+
+
+def doubtful_parts(expr: sp.Basic, glossary: Glossary) -> list[sp.Expr]:
+    """The reciprocal of each divisor that may be zero, and each call that may meet a pole.
+
+    The formula may be verbatim, so each part is simplified by itself, where it cannot cancel.
+    """
+    found = []
+    for node in dict.fromkeys(_always_needed(expr, frozenset(), set())):
+        if node.is_Pow and not (node.exp.is_Rational and node.exp >= 0):
+            base, exponent = (glossary.written_out(x, 0) for x in node.args)
+            if certain(exponent).is_negative and not certain(base).is_nonzero:
+                found.append(sp.Pow(base, -1, evaluate=False))
+        elif (known := row(node)) is not None and not node.is_Pow:
+            args = [glossary.written_out(x, 0) for x in node.args]
+            is_regular = all(certain(g).is_nonzero for g in known.poles(*args))
+            if not (is_regular and all(certain(g).is_positive for g in known.gamma_poles(*args))):
+                found.append(node.func(*args, evaluate=False))
+    return list(dict.fromkeys(found))
+
+
+def _always_needed(
+    node: sp.Basic, bound: frozenset[sp.Basic], seen: set[sp.Basic]
+) -> Iterator[sp.Basic]:
+    """The powers and calls without whose values there is none. A piece may never be chosen."""
+    if node in seen or isinstance(node, sp.Piecewise | sp.Order):
+        return
+    seen.add(node)
+    if isinstance(node, sp.Pow | sp.Function) and not node.has(*_NOT_PLAIN, Solution, *bound):
+        yield node
+    inside = bound if isinstance(node, sp.Derivative) else bound | set(variables_of(node))
+    for part in node.args:
+        yield from _always_needed(part, inside, seen)
+
+
+def has_a_value(problem: Problem, budget: Budget) -> bool | None:
+    """Whether all that is in the left side has a value at some point. None if no point is found."""
+    if not (budget.may_search or all(map(is_modest, problem.whole))):
+        raise NeedsSearchError
+    parts = list(problem.left) if isinstance(problem.left, sp.Tuple) else [problem.left]
+    problem = prepared(with_solutions_resolved(problem.about(sp.Tuple(*parts), "=="), budget))
+
+    def is_finite(point: Point) -> bool:
+        with working_precision(512):
+            scope = scope_at(point, 64, budget.deadline, EFFORT, False)
+            return all(scope.value(part).is_finite() for part in problem.left)
+
+    def searched() -> Iterator[Point]:
+        if not budget.may_search:
+            raise NeedsSearchError
+        yield from solutions(problem, budget)
+
+    found = None
+    for point in chain(points(problem, thorough=False, tries=60, budget=budget), searched()):
+        if found := is_finite(point):
+            break
+    return found

@@ -1,0 +1,236 @@
+"""Replacing each `Solution` in a statement, so that only plain symbols and formulas are left.
+
+A derivative needs no formula for a determined symbol, since differentiating its equations gives its
+slope. A call at another argument gives it a new name, and the same equations for that. A limit or
+an integral needs it over a whole range, and so needs a formula that is proved to be the only one.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+import sympy as sp
+
+from ....support.caching import cached_property
+from ....support.errors import show
+from ....support.messages import listed
+from ...evidence import UndecidedError
+from ...statements.solutions import Solution, System
+from ...statements.unevaluated import evaluated
+from ...statements.variables import running_variables
+from ..algebra.exact_values import near_the_end
+from ..algebra.premises import NotShownError, Premises
+from ..derivatives.under_integrals import ranges
+from ..enclosures.evaluation import BINDERS
+from ..preparation import prepared
+from ..problem import Budget, NeedsSearchError, Problem
+from .explicit import Equations, Range, solved_linearly
+
+_ENTIRE = (sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh)
+_MIRRORS = (sp.conjugate, sp.Abs, sp.re, sp.im, sp.arg)
+
+
+def with_solutions_resolved(problem: Problem, budget: Budget, *, may_name: bool = True) -> Problem:
+    """The same problem without any `Solution`. New names bring their equations as hypotheses."""
+    if not problem.whole.has(Solution):
+        return problem
+    if not budget.may_search:
+        raise NeedsSearchError
+    resolver = _Resolver(problem, budget, may_name)
+    found = problem.map(resolver.resolved)
+    names = (y for values in resolver.names.values() for y in values if y.is_Dummy)
+    hypotheses = (*found.hypotheses, *resolver.added)
+    return replace(found, hypotheses=hypotheses, determined=found.determined | set(names))
+
+
+@dataclass
+class _Resolver:
+    problem: Problem
+    budget: Budget
+    may_name: bool
+    #: What stands for the unknowns of a system at some values, and the hypotheses for new names.
+    names: dict[tuple[System, sp.Tuple], list[sp.Expr]] = field(default_factory=dict)
+    added: list[sp.Basic] = field(default_factory=list)
+    _stand_ins: set[sp.Dummy] = field(default_factory=set)
+
+    def resolved(self, expr: sp.Basic) -> sp.Basic:
+        return self._named(self._differentiated(self._with_formulas(expr, self._whole)), {})
+
+    @cached_property
+    def _whole(self) -> Range:
+        """What holds everywhere. A slope needs more than one point, so only open conditions do."""
+        problem = self.problem
+        is_open = (sp.Eq, sp.Le, sp.Ge) if problem.whole.has(sp.Derivative) else (sp.Eq,)
+        facts = tuple(x for x in problem.hypotheses if not x.has(Solution, *BINDERS, *is_open))
+        found = Range(Premises(facts, self.budget), frozenset(running_variables(problem.sides)))
+        for order in sp.ordered(problem.sides.atoms(sp.Order)):
+            x, end = order.variables[0], order.point[0]
+            above = (x.is_nonnegative and end == 0) or sp.Gt(x, end, evaluate=False) in facts
+            found = _towards(found, sp.Limit(x, x, end, "+" if above else "+-"))
+        return found
+
+    def _with_formulas(self, node: sp.Basic, where: Range) -> sp.Basic:
+        """The node with a formula for each solution that is needed over a whole range."""
+        if not node.has(Solution):
+            return node
+        inside = where
+        if isinstance(node, sp.Limit):
+            inside = _towards(where, node)
+        elif isinstance(node, BINDERS):
+            inside = where.over(node.variables, *_between_the_ends(node))
+        elif isinstance(node, sp.Subs):
+            pins = [sp.Eq(*x, evaluate=False) for x in zip(node.variables, node.point, strict=True)]
+            moving = [x.lhs for x in pins if x.rhs.free_symbols & where.variables]
+            inside = where.over(moving, *(x for x in pins if not x.has(Solution)))
+        first, *rest = node.args
+        parts = [self._with_formulas(first, inside), *(self._with_formulas(x, where) for x in rest)]
+        node = evaluated(node.func, parts)
+        if not isinstance(node, Solution):
+            return node
+        gaps = self._gaps(node.system)
+        mirrored = (f for f in sp.Tuple(*gaps).atoms(*_MIRRORS) if not f.args[0].is_real)
+        is_analytic = not any(f.has(*node.system.unknowns) for f in mirrored)
+        if is_analytic and not node.values.free_symbols & where.variables:
+            return node
+        return self._formulas(node, where)[node.index]
+
+    def _formulas(self, node: Solution, where: Range) -> list[sp.Expr]:
+        try:
+            return self._equations(node).formulas(where)
+        except NotShownError as error:
+            raise _no_function(node, str(error)) from None
+
+    def _equations(self, node: Solution) -> Equations:
+        """The equations of a solution at its values, in new symbols for the unknowns."""
+        system = node.system
+        own = [sp.Dummy(x.name, **x.assumptions0) for x in system.unknowns]
+        at = dict(zip((*system.inputs, *system.unknowns), (*node.values, *own), strict=True))
+        conditions = (
+            x.func(*(y.xreplace(at) for y in x.args), evaluate=False) for x in system.conditions
+        )
+        return Equations([x.xreplace(at) for x in self._gaps(system)], own, [*conditions])
+
+    def _gaps(self, system: System) -> list[sp.Expr]:
+        """What its equations say is zero, with their own derivatives taken."""
+        found = []
+        for equation in system.equations:
+            stated = Problem(equation.lhs, "==", equation.rhs)
+            plain = prepared(with_solutions_resolved(stated, self.budget, may_name=False))
+            if plain.trusted or plain.sides.has(sp.Derivative):
+                raise UndecidedError(f"{show(equation)} is not known to define a smooth function")
+            found.append(plain.gap)
+        return found
+
+    def _differentiated(self, node: sp.Basic) -> sp.Basic:
+        """The node with the chain rule applied to each derivative that moves a solution."""
+        if not (node.has(Solution) and node.has(sp.Derivative)):
+            return node
+        node = evaluated(node.func, [self._differentiated(part) for part in node.args])
+        if not isinstance(node, sp.Derivative):
+            return node
+        variables = [x for x, _ in node.variable_count]
+        moving = {x.siblings[0] for x in node.expr.atoms(Solution) if x.values.has(*variables)}
+        if not moving:
+            return node
+        if not all(count.is_Integer for _, count in node.variable_count):
+            raise UndecidedError("a determined symbol has derivatives only of a given order")
+        stand_ins, systems = dict[sp.Basic, sp.Expr](), []
+        for first in sorted(sp.ordered(moving), key=lambda x: len(x.atoms(Solution))):
+            systems.append(
+                self._equations(first.func(*first.args[:3], first.values.xreplace(stand_ins)))
+            )
+            stand_ins |= zip(first.siblings, systems[-1].unknowns, strict=True)
+        body = node.expr.xreplace(stand_ins)
+        for x in node.variables:
+            slopes = {x: sp.S.One}
+            for system in systems:
+                slopes |= _slopes(system, slopes)
+            body = _along(body, slopes)
+        self._stand_ins.update(stand_ins.values())
+        for solution, y in stand_ins.items():
+            is_plain = not any(part.has(y) for part in body.atoms(sp.Derivative))
+            body = body.xreplace({y: solution}) if is_plain else sp.Subs(body, y, solution)
+        return body
+
+    def _named(self, node: sp.Basic, places: dict[sp.Basic, sp.Basic]) -> sp.Basic:
+        """The node with a name for each solution. ``places`` has the points of outer `Subs`."""
+        if not node.has(Solution):
+            return node
+        if isinstance(node, Solution):
+            values = self._named(node.values, places).xreplace(places)
+            return self._names_for(node.func(*node.args[:3], values))[node.index]
+        if not isinstance(node, sp.Subs):
+            return evaluated(node.func, [self._named(part, places) for part in node.args])
+        point = [self._named(x, places) for x in node.point]
+        inside = {x: y.xreplace(places) for x, y in zip(node.variables, point, strict=True)}
+        body = self._named(node.expr, places | inside)
+        if node.variables[0] in self._stand_ins and point[0].is_Symbol and not body.has(point[0]):
+            return body.xreplace({node.variables[0]: point[0]})
+        return sp.Subs(body, node.variables, point)
+
+    def _names_for(self, node: Solution) -> list[sp.Expr]:
+        system, key = node.system, (node.system, node.values)
+        if tuple(node.values) == system.inputs:
+            return list(system.unknowns)
+        if key not in self.names and not self.may_name:
+            self.names[key] = self._formulas(node, self._whole)
+        elif key not in self.names:
+            equations = self._equations(node)
+            try:
+                facts = equations.with_one_solution(self._whole.premises)
+            except NotShownError as error:
+                raise _no_function(node, str(error)) from None
+            pairs = zip(system.inputs, node.values, strict=True)
+            place = ", ".join(f"{x} = {show(y)}" for x, y in pairs if x != y)
+            names = {
+                x: sp.Dummy(f"{x.name}({place})", **x.assumptions0) for x in equations.unknowns
+            }
+            self.added += (x.xreplace(names) for x in facts)
+            self.names[key] = list(names.values())
+        return self.names[key]
+
+
+def _towards(where: Range, limit: sp.Limit) -> Range:
+    return replace(where.over([limit.args[1]], *near_the_end(limit)), limit=limit)
+
+
+def _between_the_ends(node: sp.Expr) -> list[sp.Basic]:
+    if isinstance(node, sp.Integral):
+        return [x for x in ranges(node, sp.Lt) if not x.has(Solution)]
+    ends = [(k, *ends) for k, *ends in node.limits if not sp.Tuple(*ends).has(Solution)]
+    return [x for k, low, high in ends if k.is_real for x in (k >= low, k <= high)]
+
+
+def _slope(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    """A partial derivative. If there may be a corner or a cut, it is left for careful taking."""
+    if x not in expr.free_symbols:
+        return sp.S.Zero
+    is_entire = all(isinstance(f, _ENTIRE) for f in expr.atoms(sp.Function))
+    is_rational = all(power.exp.is_Integer for power in expr.atoms(sp.Pow))
+    is_plain = (
+        is_entire and is_rational and not expr.has(*BINDERS, sp.Derivative, sp.Subs, Solution)
+    )
+    return expr.diff(x) if is_plain else sp.Derivative(expr, x)
+
+
+def _along(expr: sp.Expr, slopes: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """The total derivative, given how fast each symbol moves."""
+    return sp.Add(*(_slope(expr, x) * slope for x, slope in slopes.items()))
+
+
+def _slopes(system: Equations, known: dict[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
+    """How fast the unknowns must move for the equations to stay true."""
+    rows = [[_slope(gap, x) for x in system.unknowns] for gap in system.gaps]
+    try:
+        found = solved_linearly(sp.Matrix(rows), [-_along(gap, known) for gap in system.gaps])
+    except NotShownError:
+        names = listed([x.name for x in system.unknowns])
+        raise UndecidedError(f"the equations that determine {names} are not independent") from None
+    return dict(zip(system.unknowns, found, strict=True))
+
+
+def _no_function(node: Solution, reason: str) -> UndecidedError:
+    return UndecidedError(
+        f"{node.unknown.name} is needed at other values of the symbols that determine it, "
+        f"but {reason}"
+    )

@@ -1,0 +1,103 @@
+"""One assumption of a derivation, or the conditions that a statement gives with ``where``."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import sympy as sp
+
+from ...support.caching import cached_property
+from ...support.errors import InputError, show
+from .definitions import Glossary
+from .hypotheses import Hypotheses
+from .matrices import written_out
+from .settling import Settler
+from .solutions import Solution
+from .statement import Link, Place, RelationChain, require_comparable
+from .ties import Tie, ties_in
+
+
+@dataclass(eq=False)
+class Assumed:
+    """Relations that are in force for every later check.
+
+    ``conditions`` holds what cannot be written as a chain, such as an Or. ``determines`` names the
+    symbols that the equations fix, which are from then on functions of their other symbols.
+    """
+
+    glossary: Glossary
+    chains: tuple[RelationChain, ...]
+    conditions: tuple[sp.Basic, ...] = ()
+    determines: tuple[sp.Basic, ...] = ()
+    id: str | None = None
+    place: Place | None = None
+    #: How many definitions come before it. By default, that is all that there are so far.
+    known: int = -1
+    #: Whether it is the ``where`` of one statement.
+    is_own: bool = False
+    #: Whether a search has already found no contradiction among this and the earlier assumptions.
+    is_consistent: bool = False
+
+    def __post_init__(self) -> None:
+        self.known = len(self.glossary.entries) if self.known < 0 else self.known
+
+    @property
+    def whole(self) -> sp.Tuple:
+        """Every formula in it, with the names that the user wrote."""
+        return sp.Tuple(*(side for x in self.chains for side in x.sides), *self.conditions)
+
+    @cached_property
+    def varied(self) -> set[str]:
+        """The names of the symbols that its derivatives, integrals and calls vary."""
+        return self.glossary.varied_in(self.whole)
+
+    @cached_property
+    def tied(self) -> set[str]:
+        """The names that its equations may tie together. Nothing is written out to find them."""
+        has_equation = self.whole.has(sp.Eq) or any("==" in chain.signs for chain in self.chains)
+        names = self.glossary.needed_for(self.whole) if has_equation else ()
+        return {str(getattr(x, "name", x)) for x in names}
+
+    def relations(self, settler: Settler) -> Hypotheses:
+        """Its settled relations. Matrices whose entries are known give one for each entry."""
+        found = [settler.settled(x, self.known) for x in self.conditions]
+        for link in (link for chain in self.chains for link in chain):
+            left, right = settler.settled(link.whole, self.known)
+            require_comparable(Link(left, link.sign, right), False)
+            pairs = [(left, right)]
+            if (left.is_Matrix or right.is_Matrix) and not sp.Tuple(left, right).has(
+                sp.MatrixSymbol
+            ):
+                shape = (left if left.is_Matrix else right).shape
+                sides = (written_out(x) if x.is_Matrix else sp.zeros(*shape) for x in (left, right))
+                pairs = list(zip(*sides, strict=True))
+            elif settler.ties:
+                _require_variables(sp.Tuple(left, right))
+            found += (sp.Rel(a, b, link.sign, evaluate=False) for a, b in pairs)
+        if settler.ties:
+            _require_variables(sp.Tuple(*found[: len(self.conditions)]))
+        return tuple(found)
+
+    @cached_property
+    def plain(self) -> Hypotheses:
+        """Its `relations`, with every symbol held fixed as another is varied."""
+        return self.relations(self.glossary.settler)
+
+    @cached_property
+    def ties(self) -> list[Tie]:
+        """Which symbols its equations make depend on each other."""
+        if not self.tied:
+            return []
+        determined = self.glossary.written_out(sp.Tuple(*self.determines), self.known)
+        return ties_in(self.plain, determined.free_symbols)
+
+
+def _require_variables(assumed: sp.Basic) -> None:
+    """Refuse dy/dt = −ky for a plain symbol y, which would be assumed as 0 = −ky."""
+    for node in sp.ordered(assumed.atoms(sp.Derivative)):
+        body, variables = node.expr, [x for x, _ in node.variable_count]
+        if body.free_symbols and not (body.is_Matrix or body.has(Solution, *variables)):
+            raise InputError(
+                f"the assumed {show(node)} would be zero, since nothing says how {show(body)} "
+                f"depends on {show(variables[0])}; define it, or make it an unknown function"
+            )

@@ -1,0 +1,246 @@
+"""The assumptions that are in force at one place, and which of them bear on a formula."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from typing import NamedTuple
+
+import sympy as sp
+
+from ...support.caching import cached_property
+from ...support.errors import InputError, show
+from ...support.messages import listed
+from .assumptions import Assumed
+from .definitions import Defined, Glossary, names_in
+from .hypotheses import Hypotheses
+from .settling import Settler
+from .solutions import System
+from .statement import Link
+from .ties import Tie
+from .variables import running_variables
+
+_names = lru_cache(maxsize=4096)(names_in)
+
+
+class Tiers(NamedTuple):
+    """Ever larger parts of the hypotheses. A proof from a smaller one is quicker, and says more."""
+
+    #: Those that bring in no name that the formula lacks.
+    near: Hypotheses
+    #: With the equations that determine its names.
+    closed: Hypotheses
+    #: All but the equations that determine what is used nowhere else.
+    core: Hypotheses
+    every: Hypotheses
+
+
+@dataclass(frozen=True)
+class Given:
+    """Settled hypotheses. ``own`` has those of the statement itself, which come last in all."""
+
+    hypotheses: Hypotheses
+    own: Hypotheses = ()
+    #: The equations that are said to determine some symbols, each with those symbols.
+    determining: tuple[tuple[sp.Basic, frozenset[sp.Basic]], ...] = ()
+
+    def tiers(self, formula: sp.Basic) -> Tiers:
+        """The hypotheses that bear on a formula, directly or through each other."""
+        names = names_in(sp.Tuple(formula, *self.own))
+        connected = self._within(_reached(names, ((_names(x), x) for x in self.hypotheses)))
+        fixing = [(fixed, x) for x, fixed in self.determining]
+        equations = {x for _, x in fixing}
+        others = {y for x in connected if x not in equations for y in _names(x)}
+        closed, core = (self._within(_reached(start, fixing)) for start in (names, names | others))
+        return Tiers(self._within(names), closed, core, connected)
+
+    def determined(self, hypotheses: Hypotheses) -> frozenset[sp.Basic]:
+        """The symbols that some of these hypotheses determine."""
+        chosen = set(hypotheses)
+        return frozenset(y for x, fixed in self.determining if x in chosen for y in fixed)
+
+    def _within(self, names: set[sp.Basic]) -> Hypotheses:
+        return tuple(x for x in self.hypotheses if _names(x) <= names)
+
+
+def _reached(
+    start: set[sp.Basic], steps: Iterable[tuple[Iterable[sp.Basic], sp.Basic]]
+) -> set[sp.Basic]:
+    """The names that are reached if any name of a step leads to all names of its hypothesis."""
+    leads: dict[sp.Basic, list[sp.Basic]] = {}
+    for keys, hypothesis in steps:
+        for key in keys:
+            leads.setdefault(key, []).append(hypothesis)
+    found, waiting = set(start), list(start)
+    while waiting:
+        new = {y for x in leads.get(waiting.pop(), ()) for y in _names(x)} - found
+        found |= new
+        waiting += new
+    return found
+
+
+class Setting:
+    """The first ``known`` definitions of a glossary, and some assumptions."""
+
+    def __init__(self, glossary: Glossary, known: int, assumptions: Sequence[Assumed]) -> None:
+        self.glossary, self.known, self.assumptions = glossary, known, assumptions
+        self._relations: dict[Assumed, Hypotheses | None] = {}
+
+    def where(self, hypotheses: Hypotheses) -> Setting:
+        """The setting with a statement's own conditions, which are assumed like any others."""
+        own = Assumed(self.glossary, (), hypotheses, known=self.known, is_own=True)
+        return Setting(self.glossary, self.known, [*self.assumptions, own]) if hypotheses else self
+
+    def settled(self, expr: sp.Basic) -> sp.Basic:
+        """A formula as it is checked."""
+        return self._settler_for(expr).settled(expr, self.known)
+
+    def value_of(self, entry: Defined) -> sp.Basic:
+        """The settled value of a definition."""
+        known = self.glossary.number(entry.head.name)
+        return self._settler_for(entry.value).settled(entry.value, min(known, self.known))
+
+    def link(self, link: Link, *, verbatim: bool = False) -> Link:
+        """A settled relation. After ≈ stands a numeral, whose digits are yet to be counted."""
+        settler = self._settler_for(link.whole)
+        running = self._running(link) if settler.ties else ()
+        left, right = (
+            settler.settled(side, self.known, verbatim=verbatim, running=running)
+            for side in link.whole
+        )
+        return Link(left, link.sign, link.right if link.sign == "≈" else right)
+
+    def require_one_reading(self, links: Iterable[Link] = ()) -> None:
+        """Refuse a derivative or the like, here or in an assumption, that a tie makes unclear."""
+        for assumed in self.assumptions:
+            if assumed.varied and assumed.varied & self._tied:
+                self.relations(assumed)
+        for link in links:
+            if self._settler_for(link.whole).ties:
+                self.link(link, verbatim=True)
+
+    def given(self, link: Link | None = None) -> Given:
+        """The hypotheses under which this relation, or any other, is to hold."""
+        running = self._running(link) if link and self._settler_for(link.whole).ties else []
+        driven = {y for x in running for y in self._settler.motion(x).driven}
+        if not driven:
+            return self._given
+
+        # In V = 1/N + O(1/N²) the equation for V is no condition on N, but V < 1 would be one.
+        def moved(hypotheses: Hypotheses) -> Hypotheses:
+            settle = partial(self._settler.settled, known=0, running=running)
+            kept = (x for x in hypotheses if not fixing.get(x, frozenset()) & driven)
+            return tuple(settle(x) if x.free_symbols & driven else x for x in kept)
+
+        given, fixing = self._given, dict(self._given.determining)
+        return Given(moved(given.hypotheses), moved(given.own), given.determining)
+
+    def relations(self, assumed: Assumed) -> Hypotheses:
+        """One assumption, with each symbol that any of them determines taken as a function."""
+        if not assumed.varied or not assumed.varied & self._tied:
+            return assumed.plain
+        if assumed not in self._relations:
+            self._relations[assumed] = None
+            # A stationary condition picks a point, and so says nothing of how to differentiate.
+            later = self.assumptions[self.assumptions.index(assumed) :]
+            ties = [tie for x, tie in self._ties if not (tie.is_stationary and x in later)]
+            try:
+                found = assumed.relations(Settler(self.glossary, ties, self._system_for))
+            finally:
+                del self._relations[assumed]
+            self._relations[assumed] = found
+        if (relations := self._relations[assumed]) is None:
+            raise InputError(
+                "an equation differentiates or integrates the very symbol that it determines; "
+                "make that symbol an unknown function"
+            )
+        return relations
+
+    @cached_property
+    def _given(self) -> Given:
+        found = {x: self.relations(x) for x in self.assumptions}
+        own = (y for x in self.assumptions if x.is_own for y in found[x])
+        every = (y for relations in found.values() for y in relations)
+        determining = (
+            (found[x][tie.position], tie.determined)
+            for x, tie in self._ties
+            if tie.determined and tie.position is not None
+        )
+        return Given(_telling(every), _telling(own), tuple(determining))
+
+    @cached_property
+    def _ties(self) -> list[tuple[Assumed, Tie]]:
+        return [(x, tie) for x in self.assumptions for tie in x.ties]
+
+    @cached_property
+    def _tied(self) -> set[str]:
+        return {name for x in self.assumptions for name in x.tied}
+
+    @cached_property
+    def _settler(self) -> Settler:
+        return Settler(self.glossary, [tie for _, tie in self._ties], self._system_for)
+
+    def _settler_for(self, expr: sp.Basic) -> Settler:
+        """A formula that varies no tied symbol shares its settled parts with the whole glossary."""
+        varied = self.glossary.varied_in(expr)
+        return self._settler if varied and varied & self._tied else self.glossary.settler
+
+    def _running(self, link: Link) -> list[sp.Basic]:
+        return running_variables(self.glossary.written_out(link.whole, self.known, verbatim=True))
+
+    def _system_for(self, x: sp.Basic, driven: set[sp.Basic], varied: set[sp.Basic]) -> System:
+        """The equations that fix x, and those that fix whatever else in them is ``driven``."""
+        ties = [pair for pair in self._ties if not pair[1].determined & varied]
+        unknowns, chosen = {x}, list[tuple[Assumed, Tie]]()
+        while (now := [pair for pair in ties if pair[1].determined & unknowns]) != chosen:
+            chosen = now
+            unknowns.update(*(tie.determined | (tie.symbols & driven) for _, tie in chosen))
+        names = listed(sorted(map(show, unknowns)))
+        if not all(y.is_Symbol and not y.is_integer for y in unknowns) or any(
+            tie.position is None for _, tie in chosen
+        ):
+            raise InputError(
+                f"{names} cannot be taken as a function of the other symbols: only plain equations "
+                "can determine that, and only of a scalar that is not a whole number"
+            )
+        equations = distinct_equations(self.relations(y)[tie.position or 0] for y, tie in chosen)
+        if len(equations) != len(unknowns):
+            raise InputError(
+                f"{names} cannot be taken as a function of the other symbols, because the number "
+                f"of equations that determine it is {len(equations)}, and not {len(unknowns)}"
+            )
+        symbols = sp.Tuple(*equations).free_symbols
+        others = (y for z in self.assumptions if not z.varied and not z.is_own for y in z.plain)
+        conditions = tuple(
+            y
+            for y in others
+            if not y.has(sp.Eq) and y.free_symbols & unknowns
+            if y.free_symbols <= symbols
+        )
+        inputs = tuple(sp.ordered(symbols - unknowns))
+        return System(equations, tuple(sp.ordered(unknowns)), inputs, conditions)
+
+
+def distinct_equations(equations: Iterable[sp.Eq]) -> tuple[sp.Eq, ...]:
+    """The equations without repeats, such as the two off-diagonal entries of a symmetric one."""
+    found: dict[frozenset[sp.Expr], sp.Eq] = {}
+    for equation in equations:
+        found.setdefault(_either_way(equation), equation)
+    return tuple(found.values())
+
+
+@lru_cache(maxsize=4096)
+def _either_way(equation: sp.Eq) -> frozenset[sp.Expr]:
+    gap = equation.lhs - equation.rhs
+    gap = sp.expand_mul(gap) if len(gap.atoms(sp.Add)) < 12 else gap
+    return frozenset((gap, -gap))
+
+
+def _telling(hypotheses: Iterable[sp.Basic]) -> Hypotheses:
+    """The hypotheses without repeats, and without those that say only that 0 = 0."""
+    return tuple(
+        x
+        for x in dict.fromkeys(hypotheses)
+        if not (isinstance(x, sp.Eq | sp.Le | sp.Ge) and x.lhs == x.rhs and x.lhs.is_Atom)
+    )

@@ -1,0 +1,287 @@
+"""The one pass that turns a formula as the user wrote it into the one that is checked.
+
+It puts definitions in, makes decimals exact, gives a fresh symbol to a variable that needs one, and
+lets each determined symbol move with what it depends on. All of that happens on the way down the
+formula, so before SymPy simplifies anything on the way up. Checks, definitions, assumptions and
+conditions all take this pass.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from ...support import inputs
+from ...support.errors import InputError, show
+from .solutions import Solution, System
+from .statement import Numeral
+from .ties import Motion, Tie, motion_of
+from .unevaluated import evaluated, unevaluated
+from .variables import (
+    facts_of_integral,
+    facts_of_limit,
+    facts_of_sum,
+    fresh,
+    keeps_within,
+    variables_of,
+)
+
+if TYPE_CHECKING:
+    from .definitions import Glossary
+
+#: The most parts that a formula may have once every definition in it is written out.
+MAX_PARTS = 200_000
+_CALL = "a call at another argument"
+_OPERATIONS = {
+    sp.Derivative: "a derivative",
+    sp.Integral: "an integral",
+    sp.Sum: "a sum",
+    sp.Product: "a product",
+    sp.Limit: "a limit",
+    sp.Subs: "a substitution",
+    sp.Order: "an expansion",
+}
+#: A settled formula, and how many parts it has.
+_Sized: TypeAlias = tuple[sp.Basic, int]
+
+
+class _Move(NamedTuple):
+    """A symbol that an operation varies, and what stands for it inside that operation."""
+
+    symbol: sp.Basic
+    value: sp.Basic
+    size: int
+    operation: str
+    #: Whether it has nothing to do with the same symbol outside. A derivative's variable has.
+    is_bound: bool = True
+
+
+class _Context(NamedTuple):
+    """Where a part of a formula stands."""
+
+    #: How many definitions come before it.
+    known: int
+    is_verbatim: bool
+    moves: tuple[_Move, ...] = ()
+
+    def move_of(self, x: sp.Basic) -> _Move | None:
+        return next((move for move in reversed(self.moves) if move.symbol == x), None)
+
+    def also(self, *moves: _Move) -> _Context:
+        return self._replace(moves=(*self.moves, *moves))
+
+    def would_capture(self, x: sp.Basic) -> bool:
+        """Whether x is in the value of another symbol, as t is in f(t) for f(x) = ∫ xt dt."""
+        return any(m.symbol != x and x in m.value.free_symbols for m in self.moves)
+
+    def fresh(self, x: sp.Basic, facts: Sequence[str]) -> sp.Dummy:
+        depth = sum(move.value != move.symbol for move in self.moves)
+        return fresh(x.name, depth, *facts)
+
+
+@dataclass(eq=False)
+class Settler:
+    """Settles formulas, with the definitions of a glossary and with the ties that are in force."""
+
+    glossary: Glossary
+    ties: Sequence[Tie] = ()
+    #: The equations that fix a determined symbol, given all that move and those that are varied.
+    system_for: Callable[[sp.Basic, set[sp.Basic], set[sp.Basic]], System] | None = None
+    _done: dict[tuple[sp.Basic, _Context], _Sized] = field(default_factory=dict)
+    _motions: dict[tuple[sp.Basic, bool], Motion] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        # A function's parameter may be declared otherwise than the symbol that it stands for.
+        self._tied = {str(x.name): x for tie in self.ties for x in tie.symbols}
+
+    def settled(
+        self,
+        expr: sp.Basic,
+        known: int,
+        *,
+        verbatim: bool = False,
+        running: Sequence[sp.Basic] = (),
+        values: Mapping[sp.Basic, sp.Basic] | None = None,
+    ) -> sp.Basic:
+        """The formula, given the first ``known`` definitions.
+
+        SymPy does its usual arithmetic on it, unless it is wanted ``verbatim`` for the cross-check.
+        The ``running`` symbols vary throughout it, and the ``values`` take the place of others.
+        """
+        moves = [_Move(x, x, 1, "an expansion or an integral", False) for x in running]
+        moves += [_Move(x, value, 1, _CALL) for x, value in (values or {}).items() if x != value]
+        return self._settle(expr, _Context(known, verbatim, tuple(moves)))[0]
+
+    def motion(self, x: sp.Basic, is_argument: bool = False) -> Motion:
+        """What moves with a symbol."""
+        key = self._tied.get(str(getattr(x, "name", "")), x), is_argument
+        if key not in self._motions:
+            self._motions[key] = motion_of(key[0], self.ties, is_argument=is_argument)
+        return self._motions[key]
+
+    def _settle(self, node: sp.Basic, context: _Context) -> _Sized:
+        if (node, context) not in self._done:
+            found = self._done[node, context] = self._rewrite(node, context)
+            if found[1] > MAX_PARTS:
+                del self._done[node, context]
+                raise InputError(
+                    f"with its definitions written out, a formula has over {MAX_PARTS} parts"
+                )
+        return self._done[node, context]
+
+    def _rewrite(self, node: sp.Basic, context: _Context) -> _Sized:
+        if isinstance(node, Numeral):
+            return node.value, 1
+        if isinstance(node, sp.Float) and not context.is_verbatim:  # the cross-check reads its own
+            return inputs.real("a float", node), 1
+        if isinstance(node, sp.Symbol | sp.MatrixSymbol):
+            return self._name(node, context)
+        if isinstance(node, AppliedUndef) and self.glossary.number(node.name) < context.known:
+            return self._call(node, context)
+        if (variables := variables_of(node)) and all(x.is_Symbol for x in variables):
+            return self._operation(node, context)
+        if isinstance(node, sp.Lambda | sp.RootSum) and context.moves:
+            own = node.atoms(sp.Symbol) - node.free_symbols
+            context = context._replace(moves=tuple(m for m in context.moves if m.symbol not in own))
+        return self._built(node, [self._settle(arg, context) for arg in node.args], context)
+
+    def _built(self, node: sp.Basic, parts: list[_Sized], context: _Context) -> _Sized:
+        args, size = [arg for arg, _ in parts], 1 + sum(length for _, length in parts)
+        if not args or size > MAX_PARTS or (context.is_verbatim and tuple(args) == node.args):
+            return node, size
+        return (unevaluated if context.is_verbatim else evaluated)(node.func, args), size
+
+    def _name(self, x: sp.Basic, context: _Context) -> _Sized:
+        move = context.move_of(x)
+        if move is None and (number := self.glossary.number(x.name)) < context.known:
+            entry = self.glossary.entries[str(x.name)]
+            if entry.name == x:
+                return self._settle(entry.value, context._replace(known=number))
+        if move is not None and move.is_bound:
+            return move.value, move.size
+        if str(x.name) not in self._tied:
+            return (move.value, move.size) if move else (x, 1)
+        driven = set[sp.Basic]()
+        for other in (other for other in context.moves if other.symbol != x):
+            motion = self.motion(other.symbol, other.operation == _CALL)
+            driven |= motion.driven
+            if x in motion.doubtful:
+                raise _two_readings(other, x)
+        if move is not None:
+            return move.value, move.size
+        return self._solution(x, driven, context) if x in driven else (x, 1)
+
+    def _solution(self, x: sp.Basic, driven: set[sp.Basic], context: _Context) -> _Sized:
+        assert self.system_for is not None
+        moves = {self._tied.get(str(move.symbol.name)): move for move in context.moves}
+        system = self.system_for(x, driven - moves.keys(), set(moves))
+        own = context._replace(known=0)
+        parts = [self._name(moves[y].symbol if y in moves else y, own) for y in system.inputs]
+        index, values = sp.Integer(system.unknowns.index(x)), sp.Tuple(*(y for y, _ in parts))
+        size = 1 + sum(length for _, length in parts)
+        return Solution(system, index, sp.Tuple(*system.unknowns), values), size
+
+    def _call(self, call: sp.Expr, context: _Context) -> _Sized:
+        entry, moves = self.glossary.entries[call.name], []
+        for x, argument in zip(entry.parameters, call.args, strict=True):
+            value, size = self._settle(argument, context)
+            if value != x or ((move := context.move_of(x)) and move.value != x):
+                moves.append(_Move(x, value, size, _CALL))
+        inside = context.also(*moves)._replace(known=self.glossary.number(call.name))
+        return self._settle(entry.value, inside)
+
+    def _operation(self, node: sp.Basic, context: _Context) -> _Sized:
+        """An integral, a derivative or the like. A variable that moves a solution is made fresh."""
+        found = self._with_variables(node, context, False)
+        if self._tied and found[0].has(Solution):
+            return self._with_variables(node, context, True)
+        return found
+
+    def _with_variables(self, node: sp.Basic, context: _Context, is_fresh: bool) -> _Sized:
+        operation = next(words for kind, words in _OPERATIONS.items() if isinstance(node, kind))
+        inside, ranges, pins = context, list[_Sized](), dict[sp.Basic, _Sized]()
+        for x, *written in reversed(_ranges(node)):
+            outer = context if isinstance(node, sp.Subs) else inside
+            ends = [self._settle(end, outer) for end in written]
+            facts = self._facts(node, x, written, outer)
+            if facts is not None:
+                is_kept = keeps_within(facts, x) and not (is_fresh or inside.would_capture(x))
+                y = x if is_kept else inside.fresh(x, facts)
+                inside = inside.also(_Move(x, y, 1, operation))
+            else:  # a derivative is taken first, and the value of its variable is put in afterwards
+                y, size = self._name(x, inside._replace(known=0))
+                if not _is_own(x, y, inside):
+                    place, y = y, inside.fresh(x, ["real"] if _is_real(y) else [])
+                    pins[y] = place, size
+                inside = inside.also(_Move(x, y, 1, operation, False))
+            size = 1 + sum(length for _, length in ends)
+            ranges.insert(0, (sp.Tuple(y, *(end for end, _ in ends)), size))
+        found = self._built(
+            node, _arguments(node, self._settle(node.args[0], inside), ranges), context
+        )
+        for y, (place, size) in reversed(pins.items()):
+            found = sp.Subs(found[0], y, place), found[1] + size
+        return found
+
+    def _facts(
+        self, node: sp.Basic, x: sp.Symbol, written: list[sp.Basic], context: _Context
+    ) -> tuple[str, ...] | None:
+        """What holds of every value of a bound variable, or None if the variable stays free."""
+        ends = [self._settle(end, context._replace(is_verbatim=False))[0] for end in written]
+        if isinstance(node, sp.Limit):
+            return facts_of_limit(x, ends[0], str(node.args[3]))
+        if isinstance(node, sp.Subs):
+            return ("real",) if _is_real(ends[0]) else ()
+        if isinstance(node, sp.Derivative | sp.Order) or len(ends) < 2:
+            return None
+        if isinstance(node, sp.Integral):
+            return facts_of_integral(ends, self.glossary.has_delta or node.has(sp.DiracDelta))
+        return facts_of_sum(ends)
+
+
+def _ranges(node: sp.Basic) -> list[Sequence[sp.Basic]]:
+    """Each variable of an operation, innermost first, with its ends, its place or its order."""
+    if isinstance(node, sp.Limit):
+        return [node.args[1:3]]
+    if isinstance(node, sp.Subs):
+        return list(zip(node.variables, node.point, strict=True))
+    return list(node.args[1:])
+
+
+def _arguments(node: sp.Basic, body: _Sized, ranges: list[_Sized]) -> list[_Sized]:
+    """The arguments of an operation, from what `_ranges` has become."""
+    size = sum(length for _, length in ranges)
+    if isinstance(node, sp.Limit):
+        x, end = ranges[0][0]
+        return [body, (x, 1), (end, size), (node.args[3], 1)]
+    if isinstance(node, sp.Subs):
+        variables, places = zip(*(pair for pair, _ in ranges), strict=True)
+        return [body, (sp.Tuple(*variables), 1), (sp.Tuple(*places), size)]
+    return [body, *ranges]
+
+
+def _is_own(x: sp.Basic, value: sp.Basic, context: _Context) -> bool:
+    """Whether the value of x is a symbol that stands for x alone, so that it can be varied."""
+    move = context.move_of(x)
+    if value != x and (move is None or move.operation == _CALL):
+        return False
+    return not any(m.symbol != x and value in m.value.free_symbols for m in context.moves)
+
+
+def _is_real(value: sp.Basic) -> bool:
+    return bool((value.unknown if isinstance(value, Solution) else value).is_real)
+
+
+def _two_readings(move: _Move, tied: sp.Basic) -> InputError:
+    x, other = str(move.symbol.name), show(tied)
+    what = f"{move.operation} {'than' if move.operation == _CALL else 'in'} {x}"
+    return InputError(
+        f"{what} has two readings, because an equation in force ties {other} to {x}: {other} could "
+        f"be held fixed, or move with {x}. In a derivation or a manuscript, assume the equation "
+        f"with `determines` and the symbols that it fixes, of which {x} cannot be one; or write "
+        f"{other} out in terms of the free symbols"
+    )
