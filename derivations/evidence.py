@@ -42,6 +42,8 @@ class RefutedError(Exception):
     diverges: tuple[bool, bool] = (False, False)
     #: About log₂|residual|, for the cross-check. It is infinite if the residual is no number.
     magnitude: float = math.inf
+    #: What would be right instead, if that is known.
+    remark: str = ""
 
     @property
     def place(self) -> Message:
@@ -56,7 +58,7 @@ class RefutedError(Exception):
         if self.sides:
             left, right = (Piece(side, Role.NUMBER) for side in self.sides)
             parts.append(Message("the left side is ", left, " and the right side is ", right))
-        return joined([*parts, self.caveat], "; ")
+        return joined([*parts, self.remark, self.caveat], "; ")
 
 
 def entry_at(values: Iterable[object], indices: Iterable[object] = ()) -> Message:

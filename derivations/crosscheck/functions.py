@@ -225,7 +225,12 @@ def roots(coefficients: Sequence[Number]) -> list[Number]:
         raise UnsureError
     mp.spend(30 * len(coefficients) ** 2)
     with unsure_on_failure():
-        found = mp.polyroots([*map(raw, coefficients)], maxsteps=200, extraprec=60, cleanup=False)
+        starts = _root_sizes([abs(raw(c)) for c in coefficients])
+        # mpmath's tolerance is absolute, so a large root needs more bits.
+        extra = 60 + int(max(0, *map(mp.mag, starts)))
+        found = mp.polyroots(
+            [*map(raw, coefficients)], 200, cleanup=False, extraprec=extra, roots_init=starts
+        )
     degree = len(coefficients) - 1
     slopes = [product([Fraction(degree - i), c]) for i, c in enumerate(coefficients[:-1])]
     values = map(inexact.number, found)  # each is wrong by about one step of Newton's method
@@ -233,6 +238,19 @@ def roots(coefficients: Sequence[Number]) -> list[Number]:
         inexact.widened(z, size(over(polynomial(coefficients, z), polynomial(slopes, z))) + 2)
         for z in values
     ]
+
+
+def _root_sizes(sizes: list[Any]) -> list[Any]:
+    """Starts of the right size for each root, though at high flux they lie many decades apart."""
+    starts: list[Any] = []
+    while (done := len(starts)) < len(sizes) - 1:
+        radius, last = max(
+            (mp.root(sizes[k] / sizes[done], k - done), k) for k in range(done + 1, len(sizes))
+        )
+        starts += [
+            (radius or 1) * mp.expj(0.4 + k + 6 * k / (last - done)) for k in range(done, last)
+        ]
+    return starts
 
 
 def real_root(coefficients: Sequence[Number], index: int) -> Number:

@@ -52,6 +52,7 @@ from .preparation import prepared, without_floats
 from .problem import Budget, NeedsSearchError, Problem, Stage, compares_matrices
 from .sampling import any_value, symbols_of
 from .scalars.rules import decide_scalar, needs_convergence
+from .scalars.wrong_term import refute_by_series
 from .solving.implicit import with_solutions_resolved
 from .sympy_faults import has_faulty_function, may_mislead_sympy, mend_sympy
 from .trial import Trial
@@ -163,8 +164,9 @@ def _scalar(problem: Problem, budget: Budget) -> Evidence:
             budget = replace(budget, deadline=float("inf"))  # its cost has a bound of its own
         elif budget.seconds < 0 or not is_modest(problem.whole):
             raise NeedsSearchError
-    problem = prepared(problem)
+    stated, problem = problem, prepared(problem)
     with _with_certainty(problem):
+        refute_by_series(stated, problem, budget)
         found = decide_scalar(problem, budget)
         if not problem.trusted or found.strength is Strength.DIGITS:
             return found

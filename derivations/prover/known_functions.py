@@ -19,6 +19,7 @@ from flint import acb, arb
 from sympy.core.function import Application, AppliedUndef
 
 from ...symbolic.arithmetic.powers import HeldPower
+from ...symbolic.arithmetic.roots import FactorCoefficient, RootSum
 from .enclosures import functions as balls
 from .enclosures.functions import by_order
 from .signs.calculus import certain
@@ -226,11 +227,14 @@ KNOWN: dict[Any, Known] = {
 ELEMENTARY = (sp.Piecewise, *(name for name, known in KNOWN.items() if known.is_elementary))
 
 #: What else a statement may be built from. Each has rules of its own in the prover.
+#: Our own functions of the roots of a polynomial, which bring their own bounds and series.
+OF_ROOTS = (FactorCoefficient, RootSum)
 _GRAMMAR = (
     *(sp.Add, sp.Mul, sp.Pow, HeldPower, sp.UnevaluatedExpr, sp.Piecewise, sp.DiracDelta),
     *(sp.Integral, sp.Sum, sp.Product, sp.Limit, sp.Derivative, sp.Subs, sp.Order, sp.CRootOf),
     *(sp.MatrixExpr, sp.MatrixBase, sp.Trace, sp.Determinant, sp.Indexed, sp.IndexedBase, sp.Idx),
     *(AppliedUndef, sp.matrices.expressions.matexpr.MatrixElement, sp.hyper),
+    *OF_ROOTS,
 )
 #: SymPy takes conj f(x) to be f(conj x) for these even on the cut, where that is false.
 _WRONGLY_MIRRORED: tuple[type, ...] = (sp.loggamma, sp.uppergamma, sp.lowergamma)
@@ -261,7 +265,7 @@ def unknown_parts(expr: sp.Basic) -> list[sp.Basic]:
         is_value = isinstance(node, sp.Expr) and not node.is_Atom
         if is_value and not isinstance(node, _GRAMMAR) and row(node) is None:
             yield node
-        elif not isinstance(node, sp.CRootOf):
+        elif not isinstance(node, sp.CRootOf | RootSum):
             for part in node.args:
                 yield from found(part)
 

@@ -17,6 +17,7 @@ from ...support.caching import cached_property
 from ...support.errors import InputError
 from ...support.messages import Message, listed
 from ..evidence import Evidence, RefutedError, Run, Strength, UndecidedError
+from ..prover.problem import compares_matrices
 from ..statements.check import Check, Settled
 from ..statements.hypotheses import Hypotheses
 from ..statements.setting import Tiers
@@ -201,6 +202,10 @@ class CheckJudge(Judge):
             if check.statement.function is None and self._of(check).verdict()
             for lemma, _ in self._of(check)._held
             if set(lemma.hypotheses) <= set(hypotheses)
+            and (
+                check.statement.is_definite == self.claim.statement.is_definite
+                or not any(map(compares_matrices, lemma.hypotheses))
+            )
             and lemma.link.sign != "≈"
             and not (lemma.is_rounded or lemma.link.whole.has(sp.Order))
         ]

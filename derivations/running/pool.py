@@ -31,7 +31,8 @@ from ...support.cores import usable_cores
 from ...support.faults import note_fault
 from ..evidence import RefutedError, UndecidedError
 from ..prover.enclosures.evaluation import OutOfTimeError
-from ..prover.problem import Budget, NeedsSearchError, Provisional
+from ..prover.problem import Budget, NeedsSearchError, Provisional, compares_matrices
+from ..statements.unevaluated import unevaluated
 from .serving import GREETING, MAX_MEMORY, receive, send, serve
 
 _S = TypeVar("_S")
@@ -208,6 +209,8 @@ def _pickled(request: object, whole: sp.Basic) -> bytes:
         def reducer_override(self, obj: object) -> Any:
             if isinstance(obj, UndefinedFunction):
                 return NotImplemented  # SymPy has registered its own way
+            if compares_matrices(obj):  # SymPy would try to decide it, and cannot order matrices
+                return unevaluated, (type(obj), obj.args)  # type: ignore[attr-defined]
             return super().reducer_override(obj)
 
     kinds = {base for node in whole.atoms(sp.Basic) for base in type(node).__mro__}

@@ -13,7 +13,7 @@ import sympy as sp
 from ...support.errors import InputError, show
 from ..evidence import Condition, Evidence, Proviso, RefutedError, Run, UndecidedError, weakest
 from ..prover.decision import contradicts
-from ..prover.problem import Budget, Problem
+from ..prover.problem import Budget, Problem, compares_matrices
 from ..statements.hypotheses import Hypotheses
 from ..statements.setting import Given
 from ..statements.statement import Link, Numeral, Statement
@@ -124,9 +124,12 @@ def are_contradictory(
 
     Hypotheses that can be neither met nor refuted leave a claim undecided when it is checked.
     """
+    problem = Problem(sp.S.Zero, "==", sp.S.Zero, hypotheses, determined=determined)
+    # An inequality between matrices may be meant entry by entry, or as definiteness.
+    orders = (False, True) if any(map(compares_matrices, hypotheses)) else (False,)
     with suppress(UndecidedError):
-        problem = Problem(sp.S.Zero, "==", sp.S.Zero, hypotheses, determined=determined)
-        return bool(hypotheses) and within(contradicts, problem, seconds)
+        readings = (replace(problem, is_definite=is_definite) for is_definite in orders)
+        return bool(hypotheses) and all(within(contradicts, x, seconds) for x in readings)
     return False
 
 

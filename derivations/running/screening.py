@@ -37,7 +37,9 @@ def require_sound_definitions(check: Check, named: Link, settled: Settled, asker
     im(c) into 0 for a positive c. A manuscript's formulas are read with nothing simplified.
     """
     setting, glossary = settled.setting, check.glossary
-    options = replace(_SCREENING, timeout=asker.statement.timeout)
+    options = replace(
+        _SCREENING, timeout=asker.statement.timeout, is_definite=asker.statement.is_definite
+    )
     screen = replace(asker, statement=options, verbatim=None, given=setting.given())
     needed = glossary.needed_for(named.whole)
     for entry in (x for x in check.before if isinstance(x, Defined)):
@@ -126,7 +128,9 @@ def _no_value(part: sp.Basic) -> str:
 
 def is_proved(link: Link, hypotheses: Hypotheses, asker: Asker) -> bool:
     """Whether there is a proof of a relation that is not the user's own."""
-    options = Statement((), timeout=asker.statement.timeout)
+    options = Statement(
+        (), timeout=asker.statement.timeout, is_definite=asker.statement.is_definite
+    )
     with suppress(RefutedError, UndecidedError):
         return replace(asker, statement=options, verbatim=None).ask(link, hypotheses).is_proof
     return False

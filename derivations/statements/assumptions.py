@@ -7,12 +7,10 @@ from dataclasses import dataclass
 import sympy as sp
 
 from ...support.caching import cached_property
-from ...support.errors import InputError, show
 from .definitions import Glossary
 from .hypotheses import Hypotheses
 from .matrices import written_out
 from .settling import Settler
-from .solutions import Solution
 from .statement import Link, Place, RelationChain, require_comparable
 from .ties import Tie, ties_in
 
@@ -59,23 +57,23 @@ class Assumed:
         return {str(getattr(x, "name", x)) for x in names}
 
     def relations(self, settler: Settler) -> Hypotheses:
-        """Its settled relations. Matrices whose entries are known give one for each entry."""
+        """Its settled relations. Equal matrices whose entries are known give one for each entry.
+
+        An inequality between matrices stays whole, since each check reads it in its own order.
+        """
         found = [settler.settled(x, self.known) for x in self.conditions]
         for link in (link for chain in self.chains for link in chain):
             left, right = settler.settled(link.whole, self.known)
             require_comparable(Link(left, link.sign, right), False)
-            pairs = [(left, right)]
-            if (left.is_Matrix or right.is_Matrix) and not sp.Tuple(left, right).has(
-                sp.MatrixSymbol
-            ):
+            pairs, whole = [(left, right)], sp.Tuple(left, right)
+            if (left.is_Matrix or right.is_Matrix) and not whole.has(sp.MatrixSymbol):
                 shape = (left if left.is_Matrix else right).shape
-                sides = (written_out(x) if x.is_Matrix else sp.zeros(*shape) for x in (left, right))
-                pairs = list(zip(*sides, strict=True))
-            elif settler.ties:
-                _require_variables(sp.Tuple(left, right))
+                zero = sp.ImmutableMatrix.zeros(*shape)
+                left, right = (written_out(x) if x.is_Matrix else zero for x in whole)
+                pairs = (
+                    list(zip(left, right, strict=True)) if link.sign == "==" else [(left, right)]
+                )
             found += (sp.Rel(a, b, link.sign, evaluate=False) for a, b in pairs)
-        if settler.ties:
-            _require_variables(sp.Tuple(*found[: len(self.conditions)]))
         return tuple(found)
 
     @cached_property
@@ -90,14 +88,3 @@ class Assumed:
             return []
         determined = self.glossary.written_out(sp.Tuple(*self.determines), self.known)
         return ties_in(self.plain, determined.free_symbols)
-
-
-def _require_variables(assumed: sp.Basic) -> None:
-    """Refuse dy/dt = −ky for a plain symbol y, which would be assumed as 0 = −ky."""
-    for node in sp.ordered(assumed.atoms(sp.Derivative)):
-        body, variables = node.expr, [x for x, _ in node.variable_count]
-        if body.free_symbols and not (body.is_Matrix or body.has(Solution, *variables)):
-            raise InputError(
-                f"the assumed {show(node)} would be zero, since nothing says how {show(body)} "
-                f"depends on {show(variables[0])}; define it, or make it an unknown function"
-            )

@@ -60,7 +60,11 @@ class Check(Claim):
             if late := [x.head for x in later if x.head in names_in(statement.whole)]:
                 raise InputError(f"{late[0]} is defined after it has been used")
         is_varied = self.glossary.varied_in(statement.whole) & self.outline.tied
-        if is_varied or sp.Tuple(*statement.hypotheses).has(sp.Eq):
+        if (
+            is_varied
+            or sp.Tuple(*statement.hypotheses).has(sp.Eq)
+            or (self.glossary.varied_in(sp.Tuple(*statement.hypotheses)))
+        ):
             self.setting.where(statement.hypotheses).require_one_reading(statement.links)
 
     def settled(self, link: Link, statement: Statement) -> Settled:

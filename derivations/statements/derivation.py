@@ -224,7 +224,7 @@ class Derivation:
         outline = self._outline
         outline.glossary.use(assumed.whole)
         self._require_determinable(assumed)
-        if assumed.varied & (assumed.tied | outline.tied) or assumed.tied & outline.varied:
+        if assumed.varied or assumed.tied & outline.varied:
             outline.setting(assumed).require_one_reading()
         outline.tied |= assumed.tied
         outline.varied |= assumed.varied

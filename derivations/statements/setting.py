@@ -114,7 +114,9 @@ class Setting:
     def require_one_reading(self, links: Iterable[Link] = ()) -> None:
         """Refuse a derivative or the like, here or in an assumption, that a tie makes unclear."""
         for assumed in self.assumptions:
-            if assumed.varied and assumed.varied & self._tied:
+            if assumed.varied and not any(x.is_Matrix for y in assumed.chains for x in y.sides):
+                _require_variables(sp.Tuple(*self.relations(assumed)))
+            elif assumed.varied:
                 self.relations(assumed)
         for link in links:
             if self._settler_for(link.whole).ties:
@@ -220,6 +222,17 @@ class Setting:
         )
         inputs = tuple(sp.ordered(symbols - unknowns))
         return System(equations, tuple(sp.ordered(unknowns)), inputs, conditions)
+
+
+def _require_variables(assumed: sp.Basic) -> None:
+    """Refuse dy/dt = −ky for a plain symbol y, which would be assumed as 0 = −ky."""
+    for node in sp.ordered(assumed.atoms(sp.Derivative)):
+        body, variables = node.expr, [x for x, _ in node.variable_count]
+        if body.free_symbols and not (body.is_Matrix or body.has(*variables)):
+            raise InputError(
+                f"the assumed {show(node)} would be zero, since nothing says how {show(body)} "
+                f"depends on {show(variables[0])}; define it, or make it an unknown function"
+            )
 
 
 def distinct_equations(equations: Iterable[sp.Eq]) -> tuple[sp.Eq, ...]:

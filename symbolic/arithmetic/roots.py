@@ -262,13 +262,17 @@ class FactorCoefficient(Special, sp.Function):  # type: ignore[misc]
             return self
         return (_simplest_factor(self._monic) or self._factor())[int(self.args[0])]
 
+    def factor_series(self, t: sp.Symbol) -> FactorSeries | None:
+        """The series of the whole factor in a small t, or None if P(0) is zero for every t."""
+        return _series(self._monic, t)
+
     def _terms(self, t: sp.Symbol, order: sp.Rational) -> Terms:
-        if (series := _series(self._monic, t)) is None:
+        if (series := self.factor_series(t)) is None:
             return terms(self._eval_expand_basic(), t, order)
         return series.terms(int(self.args[0]), order)
 
     def _leading(self, t: sp.Symbol) -> tuple[sp.Expr, sp.Rational]:
-        if (series := _series(self._monic, t)) is None:
+        if (series := self.factor_series(t)) is None:
             return leading(self._eval_expand_basic(), t)
         if vanishes(first := series.firsts[int(self.args[0])]):
             raise no_series(self)
@@ -276,8 +280,6 @@ class FactorCoefficient(Special, sp.Function):  # type: ignore[misc]
 
 
 def _series(c: tuple[sp.Expr, ...], t: sp.Symbol) -> FactorSeries | None:
-    """The series of the stable factor of a monic P, or None if P(0) is zero for every t."""
-
     def factor(edge: list[sp.Expr]) -> list[sp.Expr]:
         if (found := _simplest_factor(tuple(edge))) is None:
             raise no_series(FactorCoefficient(1, *edge[::-1]))

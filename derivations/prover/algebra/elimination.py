@@ -24,7 +24,7 @@ from .identities import elementary
 from .normal_form import Fractions, as_fractions
 
 #: Expressions that are all zero in a case that is left open.
-Special: TypeAlias = tuple[sp.Expr, ...]
+SpecialCase: TypeAlias = tuple[sp.Expr, ...]
 #: The most products of two terms in all, the most terms to factor, and the most cases.
 _MAX_WORK, _MAX_TERMS, _MAX_CASES = 3 * 10**6, 3000, 400
 _NOT_PLAIN = (*BINDERS, sp.MatrixExpr, sp.Derivative, sp.Subs, sp.oo, -sp.oo, sp.zoo, sp.nan)
@@ -34,7 +34,7 @@ class _NotProvedError(Exception):
     """The equation does not follow in general, or the polynomials have grown too large."""
 
 
-def special_cases(problem: Problem) -> list[Special] | None:
+def special_cases(problem: Problem) -> list[SpecialCase] | None:
     """The cases outside which the problem is proved, or None if it is not.
 
     >>> a, x, y = sp.symbols("a x y")
@@ -98,7 +98,7 @@ class _Elimination:
         self._laws = [x for x in relations if self._degrees(x)]
         self._work = self._count = 0
 
-    def special_cases(self, count: int) -> list[Special]:
+    def special_cases(self, count: int) -> list[SpecialCase]:
         """The fractions are the two sides, then so many that are zero, and then the nonzero."""
         fractions = [tuple(map(self._converted, pair)) for pair in self._form.fractions]
         (a, b), (c, d), *rest = fractions

@@ -14,10 +14,11 @@ from functools import reduce
 
 import sympy as sp
 
+from ....symbolic.arithmetic.roots import FactorCoefficient
 from ..enclosures.evaluation import BINDERS
 from ..enclosures.germs import H
 from ..enclosures.limits import Bounded, approaches
-from ..known_functions import is_real, row, smooth_conditions
+from ..known_functions import OF_ROOTS, is_real, row, smooth_conditions
 from .premises import NotShownError, Premises, require
 
 #: The numbers of terms that are kept in turn, until enough of them survive cancellation.
@@ -27,7 +28,7 @@ _V = sp.Dummy("v", real=True)
 
 
 @dataclass(frozen=True)
-class _Series:
+class Series:
     """The sum of c·hᵉ for each (e, c) of ``terms``, which rise in e, plus O(h^order)."""
 
     terms: tuple[tuple[sp.Rational, sp.Expr], ...]
@@ -49,14 +50,14 @@ def limit_value(node: sp.Limit, premises: Premises) -> sp.Expr:
 def is_positive_near(node: sp.Limit, premises: Premises) -> bool:
     """True only if what is inside a limit is real and positive, close enough to its end."""
     for side in approaches(node):
-        firsts = (series.terms[0][1] for series in _expansions(side, premises) if series.terms)
+        firsts = (series.terms[0][1] for series in expansions(side, premises) if series.terms)
         is_plain = not side.has(sp.I) and all(x.is_real for x in side.free_symbols)
         if not is_plain or (first := next(firsts, None)) is None or not premises.is_positive(first):
             return False
     return True
 
 
-def _expansions(expr: sp.Expr, premises: Premises) -> Iterator[_Series]:
+def expansions(expr: sp.Expr, premises: Premises) -> Iterator[Series]:
     """Its series with ever more terms, as far as they can be found."""
     for length in _LENGTHS:
         with suppress(NotShownError):
@@ -64,10 +65,16 @@ def _expansions(expr: sp.Expr, premises: Premises) -> Iterator[_Series]:
 
 
 def _one_side(expr: sp.Expr, premises: Premises, is_bound: bool) -> sp.Expr:
-    for series in _expansions(expr, premises):
+    for series in expansions(expr, premises):
         if series.least >= 0 and (is_bound or series.order > 0):
             return sp.S.Zero if is_bound else dict(series.terms).get(sp.S.Zero, sp.S.Zero)
     raise NotShownError
+
+
+def _is_in_powers(expr: sp.Expr) -> bool:
+    """Whether it is a finite sum of powers of h, whose series needs no thought."""
+    terms = (term.as_coeff_exponent(H) for term in sp.Add.make_args(sp.expand(expr)))
+    return all(exponent.is_Rational and not c.has(H) for c, exponent in terms)
 
 
 @dataclass
@@ -75,12 +82,12 @@ class _Expansion:
     premises: Premises
     length: int
 
-    def of(self, node: sp.Expr) -> _Series:
+    def of(self, node: sp.Expr) -> Series:
         if not node.has(H):
             require(not node.has(*BINDERS, sp.oo, -sp.oo, sp.zoo, sp.nan))
             return self._cut([(sp.S.Zero, node)], sp.oo)
         if node == H:
-            return _Series(((sp.S.One, sp.S.One),))
+            return Series(((sp.S.One, sp.S.One),))
         if node.is_Add:
             return self._sum([self.of(term) for term in node.args])
         if node.is_Mul:
@@ -91,11 +98,29 @@ class _Expansion:
             return self._function(sp.exp(_V), self._product(self.of(node.exp), self.of(logarithm)))
         if node.is_Pow:
             return self._power(self.of(node.base), node.exp)
+        if isinstance(node, OF_ROOTS):
+            return self._of_roots(node)
         known = row(node)
         require(known is not None and known.kind == "analytic" and len(node.args) == 1)
         return self._function(node.func(_V), self.of(node.args[0]))
 
-    def _cut(self, terms: Iterable[tuple[sp.Rational, sp.Expr]], order: sp.Expr) -> _Series:
+    def _of_roots(self, node: sp.Expr) -> Series:
+        """A coefficient of the stable factor of a polynomial, or a sum over its roots."""
+        if isinstance(node, FactorCoefficient):
+            require(all(map(_is_in_powers, node.args)) and not node.args[1].has(H))
+            try:
+                if (series := node.factor_series(H)) is not None:
+                    require(all(map(self.premises.is_positive, series.premises())))
+                    index, degree = int(node.args[0]), len(node.args) - 2
+                    order = series.exponents[index] + sp.Rational(self.length, degree)
+                    return self._cut(series.terms(index, order).items(), order)
+            except NotImplementedError:
+                raise NotShownError from None
+        simpler = node._eval_expand_basic()
+        require(not simpler.has(node))
+        return self.of(simpler)
+
+    def _cut(self, terms: Iterable[tuple[sp.Rational, sp.Expr]], order: sp.Expr) -> Series:
         """The first few terms that are not zero."""
         merged: dict[sp.Rational, sp.Expr] = defaultdict(lambda: sp.S.Zero)
         for exponent, c in terms:
@@ -103,35 +128,35 @@ class _Expansion:
         kept: list[tuple[sp.Rational, sp.Expr]] = []
         for exponent in sorted(e for e in merged if e < order):
             if len(kept) == self.length:
-                return _Series(tuple(kept), exponent)
+                return Series(tuple(kept), exponent)
             c = sp.expand_mul(merged[exponent])
             require(sp.count_ops(c) <= _MAX_COEFFICIENT_SIZE)
             if c != 0 and not (c.is_Add and self.premises.is_zero(c)):
                 kept.append((exponent, c))
-        return _Series(tuple(kept), order)
+        return Series(tuple(kept), order)
 
-    def _sum(self, parts: list[_Series]) -> _Series:
+    def _sum(self, parts: list[Series]) -> Series:
         return self._cut((t for part in parts for t in part.terms), min(p.order for p in parts))
 
-    def _product(self, a: _Series, b: _Series) -> _Series:
+    def _product(self, a: Series, b: Series) -> Series:
         terms = ((e + f, c * d) for e, c in a.terms for f, d in b.terms)
         return self._cut(terms, min(a.order + b.least, b.order + a.least))
 
-    def _power(self, base: _Series, k: sp.Expr) -> _Series:
+    def _power(self, base: Series, k: sp.Expr) -> Series:
         if k.is_Integer and 0 < k <= 4:
             return reduce(self._product, [base] * int(k))
         require(base.terms)
         (e, c), *rest = base.terms
         require(k.is_Rational or e == 0)
         require(self.premises.is_nonzero(c) if k.is_integer else self.premises.is_positive(c))
-        small = _Series(tuple((f - e, d / c) for f, d in rest), base.order - e)
+        small = Series(tuple((f - e, d / c) for f, d in rest), base.order - e)
         binomials = [sp.ff(k, j) / sp.factorial(j) for j in range(self.length)]
-        return self._product(_Series(((e * k, c**k),)), self._taylor(binomials, small))
+        return self._product(Series(((e * k, c**k),)), self._taylor(binomials, small))
 
-    def _function(self, f: sp.Expr, argument: _Series) -> _Series:
+    def _function(self, f: sp.Expr, argument: Series) -> Series:
         if f.func is sp.exp and argument.terms and argument.least < 0:
             require(self.premises.is_positive(-argument.terms[0][1]))
-            return _Series((), sp.Integer(8 * self.length))  # it falls faster than any power
+            return Series((), sp.Integer(8 * self.length))  # it falls faster than any power
         require(argument.least >= 0 and argument.order > 0)
         centre = dict(argument.terms).get(sp.S.Zero, sp.S.Zero)
         conditions = smooth_conditions(f)
@@ -144,7 +169,7 @@ class _Expansion:
         # The derivatives of some functions, such as Si, are quotients that have no value at zero.
         divisors = (p.base for c in slopes for p in c.atoms(sp.Pow) if p.exp.is_negative)
         require(all(map(self.premises.is_nonzero, divisors)))
-        small = _Series(tuple(term for term in argument.terms if term[0] > 0), argument.order)
+        small = Series(tuple(term for term in argument.terms if term[0] > 0), argument.order)
         return self._taylor(slopes, small)
 
     def _holds(self, condition: sp.Basic, centre: sp.Expr) -> bool:
@@ -154,10 +179,10 @@ class _Expansion:
             return self.premises.is_nonzero((condition.lhs - condition.rhs).xreplace({_V: centre}))
         return self.premises.is_positive((condition.gts - condition.lts).xreplace({_V: centre}))
 
-    def _taylor(self, coefficients: list[sp.Expr], small: _Series) -> _Series:
+    def _taylor(self, coefficients: list[sp.Expr], small: Series) -> Series:
         """A power series in something that tends to zero, from its first coefficients."""
-        power, parts = _Series(((sp.S.Zero, sp.S.One),)), []
+        power, parts = Series(((sp.S.Zero, sp.S.One),)), []
         for c in coefficients:
-            parts.append(_Series(tuple((e, c * d) for e, d in power.terms), power.order))
+            parts.append(Series(tuple((e, c * d) for e, d in power.terms), power.order))
             power = self._product(power, small)
-        return self._sum([*parts, _Series((), power.least)])
+        return self._sum([*parts, Series((), power.least)])

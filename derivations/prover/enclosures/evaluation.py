@@ -10,6 +10,7 @@ import math
 import operator
 import time
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial, reduce
 from typing import TypeAlias
@@ -18,12 +19,13 @@ import flint
 import sympy as sp
 from flint import acb, arb, fmpq
 
-from ....support.errors import InputError, show
+from ....support.errors import ComputationError, InputError, show
 from ....support.faults import note_fault
 from ....symbolic.arithmetic.balls import enclose
+from ....symbolic.arithmetic.evaluation import evaluator
 from ...evidence import UndecidedError
 from ...statements.solutions import Solution
-from ..known_functions import is_real, row
+from ..known_functions import OF_ROOTS, is_real, row
 from .functions import NAN, along_the_cut, real_ei
 from .operations import REFLECTED, Function, operation, reflected
 
@@ -128,6 +130,8 @@ class Scope:
                 if (holds := self.holds(condition)) is not False:
                     return self.value(piece) if holds else NAN
             return NAN
+        if isinstance(node, OF_ROOTS):
+            return self._of_roots(node)
         if (found := operation(node)) is None:
             return self._foreign(node)
         ball = found[1](False, *map(self.value, found[0]))
@@ -270,6 +274,15 @@ class Scope:
             return lambda z, analytic: None
         tests, is_or = [self._test(c, x) for c in condition.args], isinstance(condition, sp.Or)
         return lambda z, analytic: _join(is_or, {test(z, analytic) for test in tests})
+
+    def _of_roots(self, node: sp.Expr) -> acb:
+        """Balls are quicker, but only exact values can show that two roots are the same."""
+        with suppress(InputError, ComputationError):
+            ball = evaluator(node)({x: self.value(x) for x in node.free_symbols})
+            if ball.is_finite() or (exact := self.exactly(node)) is None:
+                return ball
+            return evaluator(exact)({}) if isinstance(exact, OF_ROOTS) else self.value(exact)
+        return NAN
 
     def _foreign(self, node: sp.Expr) -> acb:
         """A value for which there is no rule here: exact if SymPy has it, and else its estimate."""

@@ -10,14 +10,14 @@ import sympy as sp
 from flint import arb
 from sympy.core.function import Application
 
-from ..known_functions import row
+from ..known_functions import OF_ROOTS, row
 from .evaluation import DivergentError, Scope
 from .germs import Germ, H, limit_of
 from .operations import Between
 
 _EDGE = 2**13
 #: These add no oscillation of their own, whatever their argument does.
-_PASSIVE = (sp.log, sp.Abs, sp.re, sp.im, sp.conjugate, sp.arg, sp.sign, sp.Piecewise)
+_PASSIVE = (sp.log, sp.Abs, sp.re, sp.im, sp.conjugate, sp.arg, sp.sign, sp.Piecewise, *OF_ROOTS)
 
 
 def oscillators(expr: sp.Expr, scope: Scope) -> set[sp.Expr]:

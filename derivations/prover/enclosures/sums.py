@@ -12,6 +12,7 @@ from flint import acb, arb
 from ....numeric.limits.tails import as_ball
 from ....support.errors import show
 from ...evidence import UndecidedError
+from ..variables import divides_by_zero, is_undefined
 from .evaluation import DivergentError, Scope, TooHardError, is_enclosable
 from .functions import NAN, disc
 from .germs import Germ, H
@@ -72,9 +73,15 @@ def _terms(body: sp.Expr, k: sp.Symbol, indices: range, scope: Scope) -> Iterato
         term = quick(acb(index), False) if quick else NAN
         if not term.is_finite() or term.rel_one_accuracy_bits() < scope.work.goal:
             term = scope.at(k, sp.Integer(index)).value(body)
-        if not term.is_finite():
+        if not term.is_finite() and not _is_pole(body, scope.at(k, sp.Integer(index))):
             raise UndecidedError(f"its term at {k.name} = {show(index)} is not finite")
         yield term
+
+
+def _is_pole(term: sp.Expr, scope: Scope) -> bool:
+    """Whether a term is certain to have no value. Then the sum has none, but does not diverge."""
+    exact = scope.exactly(term)
+    return exact is not None and (is_undefined(exact) or divides_by_zero(term, scope.point))
 
 
 def _long_sum(body: sp.Expr, k: sp.Symbol, low: int, high: int, scope: Scope) -> acb:
@@ -118,6 +125,8 @@ def _series(body: sp.Expr, k: sp.Symbol, low: int, scope: Scope) -> acb:
             for term in _terms(body, k, range(done, start), scope):
                 partial, size = partial + term, size + term.abs_lower()
             done = start
+            if not partial.is_finite():
+                return NAN
             if is_last or error <= size * arb(2) ** -scope.work.goal:
                 return partial + tail.value(start)
         elif is_last:

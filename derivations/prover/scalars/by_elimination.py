@@ -8,7 +8,7 @@ import sympy as sp
 
 from ...evidence import Condition, Evidence, Proviso, Strength
 from ..algebra import solver
-from ..algebra.elimination import Special, special_cases
+from ..algebra.elimination import SpecialCase, special_cases
 from ..algebra.prover import in_real_parts
 from ..effort import attempt
 from ..enclosures.values import plain
@@ -18,7 +18,7 @@ from ..trial import Trial
 from .special_points import points_in
 
 
-def open_cases(problem: Problem, trial: Trial, budget: Budget) -> list[Special] | None:
+def open_cases(problem: Problem, trial: Trial, budget: Budget) -> list[SpecialCase] | None:
     """The special cases that a proof by elimination leaves, or None if there is no such proof.
 
     Each has been tried, and has given no counterexample.
@@ -30,7 +30,7 @@ def open_cases(problem: Problem, trial: Trial, budget: Budget) -> list[Special] 
     return cases
 
 
-def outside(cases: list[Special], problem: Problem) -> Evidence | None:
+def outside(cases: list[SpecialCase], problem: Problem) -> Evidence | None:
     """A proof where the determined symbols are determined, if that is all that the cases deny."""
     divisors = list(dict.fromkeys(case[0] for case in cases))
     if not problem.determined or sp.Tuple(*divisors).has(*problem.determined):
@@ -38,7 +38,7 @@ def outside(cases: list[Special], problem: Problem) -> Evidence | None:
     return Evidence(Strength.PROVED).provided(Condition(Proviso.NONZERO, (*map(plain, divisors),)))
 
 
-def _is_impossible(case: Special, problem: Problem, budget: Budget) -> bool:
+def _is_impossible(case: SpecialCase, problem: Problem, budget: Budget) -> bool:
     """Whether the signs of real and imaginary parts rule it out, as for r·exp(iφ) = 1 if r < 1."""
     if not has_safe_conjugate(sp.Tuple(*case)):
         return False

@@ -18,7 +18,7 @@ import sympy as sp
 from ....support.caching import cached_property
 from ....support.messages import listed
 from ...evidence import Condition, Evidence, Proviso, RefutedError, Strength, UndecidedError
-from ..algebra.elimination import Special
+from ..algebra.elimination import SpecialCase
 from ..algebra.prover import Prover, is_evident_by_cases
 from ..algebra.relations import reduces_to_zero
 from ..cost import is_modest
@@ -91,7 +91,7 @@ class Inquiry:
         return self.trial.finish()
 
     @cached_property
-    def open_cases(self) -> list[Special] | None:
+    def open_cases(self) -> list[SpecialCase] | None:
         """The cases outside which elimination proves it, or None if it does not."""
         if self.problem.op != "==" or not sp.Tuple(*self.problem.hypotheses).has(sp.Eq):
             return None

@@ -18,7 +18,7 @@ import sympy as sp
 
 from ...statements.variables import variables_of
 from ..algebra import solver
-from ..algebra.elimination import Special
+from ..algebra.elimination import SpecialCase
 from ..algebra.premises import NotShownError
 from ..algebra.trigonometric import waves_in
 from ..cost import is_modest
@@ -48,7 +48,7 @@ def solutions(problem: Problem, budget: Budget) -> Iterator[Point]:
             yield point
 
 
-def points_in(cases: Iterable[Special], problem: Problem, budget: Budget) -> Iterator[Point]:
+def points_in(cases: Iterable[SpecialCase], problem: Problem, budget: Budget) -> Iterator[Point]:
     """A few allowed points in each special case."""
     free = problem.whole.free_symbols
     possible = (
@@ -65,7 +65,7 @@ def points_in(cases: Iterable[Special], problem: Problem, budget: Budget) -> Ite
         yield from found or islice(solutions(within, budget), int(is_for_z3))
 
 
-def special_values(problem: Problem) -> list[Special]:
+def special_values(problem: Problem) -> list[SpecialCase]:
     """The cases in which a statement may behave otherwise than at the points around them."""
     found = {g for g in _critical(problem.sides, frozenset()) if g.free_symbols}
     factors = {y for g in found for y in _factors(g) if y.free_symbols}
@@ -137,7 +137,7 @@ def _at_the_ends(node: sp.Expr) -> Iterator[sp.Expr]:
         yield from (a - b for a, b in combinations(sp.ordered(powers), 2))
 
 
-def _touching(problem: Problem) -> Iterator[Special]:
+def _touching(problem: Problem) -> Iterator[SpecialCase]:
     """Where the sides of an inequality may meet without crossing, as at the zero of a square."""
     gap = problem.gap
     squares = [x.base for x in gap.atoms(sp.Pow) if x.exp.is_even and x.exp.is_positive]

@@ -56,7 +56,8 @@ class FactorSeries:
         first = {k: leading(x, t) for k, x in enumerate(c) if x != 0}
         #: The exponent and the coefficient of each a_k's first term. The coefficient may be zero.
         self.exponents, self.firsts = [sp.S.Zero] * len(c), [sp.S.One] * len(c)
-        self._edges = list(pairwise(_lower_hull({k: x[1] for k, x in first.items()})))
+        corners = _lower_hull({k: x[1] for k, x in first.items()})
+        self._edges, self._corners = list(pairwise(corners)), [first[k][0] for k in corners]
         for low, high in self._edges:
             (bottom, start), (top, end) = first[low], first[high]
             if bottom.is_negative or top.is_negative:
@@ -68,6 +69,14 @@ class FactorSeries:
             for k, x in zip(hull, factor(list(map(sp.cancel, edge))), strict=True):
                 self.exponents[k] = hull[k] / 2
                 self.firsts[k] = sp.expand(sp.sqrt(sp.factor(top)) * x)
+
+    def premises(self) -> list[sp.Expr]:
+        """What must be positive for the series to hold, which special values of symbols can spoil.
+
+        These are the corners of Newton's polygon, and the Hurwitz determinant of each edge.
+        """
+        edges = (tuple(self.firsts[low : high + 1]) for low, high in self._edges)
+        return [*self._corners, *(sp.expand(_inverse(edge)[1]) ** 2 for edge in edges)]
 
     def terms(self, index: int, order: sp.Rational) -> Terms:
         """The terms of one a_k below t^order."""
