@@ -33,8 +33,9 @@ from phasetrack.derivations.prover.enclosures.evaluation import OutOfTimeError
 from phasetrack.derivations.prover.problem import Allowance, Budget, NeedsSearchError, Problem
 from phasetrack.derivations.prover.trial import Trial
 from phasetrack.derivations.running.two_routes import Question, VetoedError, answer
+from phasetrack.derivations.statements.background import Background
+from phasetrack.derivations.statements.glossary import Glossary
 from phasetrack.derivations.statements.statement import read_statement
-from phasetrack.derivations.statements.ties import require_untied, ties_in
 from phasetrack.support.cores import usable_cores
 from phasetrack.support.faults import note_fault
 from phasetrack.symbolic import InputError
@@ -124,7 +125,7 @@ def judge(case, mode, work=WORK):
     try:
         read = read_statement(case.statement, case.digits, list(case.where), case.order, SECONDS)
         [link] = read.links
-        require_untied(link.whole, ties_in(read.hypotheses))
+        Background(Glossary(), 0, []).where(read.hypotheses).require_one_reading([link])
         problem = Problem(*link, read.hypotheses, read.digits, read.is_definite)
         if mode == "shipped":
             found = staged(answer, Question(problem, problem), work)

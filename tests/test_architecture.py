@@ -95,13 +95,14 @@ def test_the_prover_knows_nothing_of_claims_or_of_the_cross_check():
     reached = {
         module for module in reached_from("derivations", "prover") if module[0] == "derivations"
     }
-    shared = {("derivations", "statements", name) for name in ("hypotheses", "matrices")}
+    forms = "hypotheses", "matrices", "solutions", "unevaluated", "variables"
+    shared = {("derivations", "statements", name) for name in forms}
     assert reached == {("derivations", "evidence"), ("derivations", "wording"), *shared}
 
 
 def test_the_cross_check_imports_nothing_of_the_provers():
     reached = reached_from("derivations", "crosscheck")
-    assert [module for module in reached if module[0] == "derivations"] == []
+    assert [x[1:] for x in reached if x[0] == "derivations"] == [("statements", "solutions")]
     # It needs the names of the package's own SymPy classes, and none of their arithmetic.
     for module in (module for module in FILES if module[:2] == ("derivations", "crosscheck")):
         tree = ast.parse(FILES[module].read_text(encoding="utf-8"))

@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 
 import sympy as sp
 
-from ..statements.solutions import Solution, System
+from ..statements.solutions import EquationSystem, Solution
 from . import inexact
 from .declarations import fits
 from .inexact import ZERO, Inexact, Number, UnsureError, is_nonzero, mp, raw
@@ -47,7 +47,12 @@ def solution(frame: Any, node: Solution) -> Number:
 
 
 def _followed(
-    frame: Any, system: System, start: Point, here: list[Number], there: list[Number], left: int
+    frame: Any,
+    system: EquationSystem,
+    start: Point,
+    here: list[Number],
+    there: list[Number],
+    left: int,
 ) -> Point:
     """The solution for the inputs ``there``, if need be by way of points nearer to ``here``."""
     inputs = dict(zip(system.inputs, map(raw, there), strict=True))

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ...symbolic.arithmetic.balls import working_precision
-from ..statements.definitions import Glossary
 from ..statements.solutions import Solution
 from ..statements.variables import variables_of
 from .cost import is_modest
@@ -26,19 +25,19 @@ from .solving.implicit import with_solutions_resolved
 _NOT_PLAIN = (*BINDERS, sp.Derivative, sp.Subs, sp.Order, sp.MatrixExpr, sp.Indexed, AppliedUndef)
 
 
-def doubtful_parts(expr: sp.Basic, glossary: Glossary) -> list[sp.Expr]:
+def doubtful_parts(expr: sp.Basic, simplified: Callable[[sp.Basic], sp.Expr]) -> list[sp.Expr]:
     """The reciprocal of each divisor that may be zero, and each call that may meet a pole.
 
-    The formula may be verbatim, so each part is simplified by itself, where it cannot cancel.
+    The formula may be verbatim, so each part is ``simplified`` by itself, where it cannot cancel.
     """
     found = []
     for node in dict.fromkeys(_always_needed(expr, frozenset(), set())):
         if node.is_Pow and not (node.exp.is_Rational and node.exp >= 0):
-            base, exponent = (glossary.written_out(x, 0) for x in node.args)
+            base, exponent = map(simplified, node.args)
             if certain(exponent).is_negative and not certain(base).is_nonzero:
                 found.append(sp.Pow(base, -1, evaluate=False))
         elif (known := row(node)) is not None and not node.is_Pow:
-            args = [glossary.written_out(x, 0) for x in node.args]
+            args = list(map(simplified, node.args))
             is_regular = all(certain(g).is_nonzero for g in known.poles(*args))
             if not (is_regular and all(certain(g).is_positive for g in known.gamma_poles(*args))):
                 found.append(node.func(*args, evaluate=False))

@@ -93,20 +93,11 @@ def describe(point: Point) -> tuple[str | None, str | None]:
 def _text(value: sp.Expr) -> str:
     """The exact value if that is short, and otherwise its first digits."""
     if value.has(Solution):
-        return f"about {_near(value).evalf(12)}"
+        return f"about {value.evalf(12)}"
     text = show(value, 1000)
     is_huge = any(max(abs(x.p), x.q) > 10**40 for x in value.atoms(sp.Rational))
     is_short = len(text) <= 40 and not is_huge and not value.has(sp.CRootOf, sp.RootSum)
     return text if is_short else f"about {value.evalf(12)}"
-
-
-def _near(value: sp.Expr) -> sp.Expr:
-    return value.starts[value.index] if isinstance(value, Solution) else value
-
-
-def approximately(value: sp.Expr) -> complex:
-    """A coordinate as a float."""
-    return complex(_near(value))
 
 
 def any_value(x: sp.Symbol) -> sp.Expr:
@@ -116,7 +107,7 @@ def any_value(x: sp.Symbol) -> sp.Expr:
 
 def is_tame(point: Point) -> bool:
     """Whether every coordinate is zero or of a size near 1."""
-    return all(value == 0 or 0.09 < abs(approximately(value)) < 11 for value in point.values())
+    return all(value == 0 or 0.09 < abs(complex(value)) < 11 for value in point.values())
 
 
 def generic_point(symbols: list[sp.Symbol], turn: int) -> Point:

@@ -18,9 +18,9 @@ from ...support.errors import InputError
 from ...support.messages import Message, listed
 from ..evidence import Evidence, RefutedError, Run, Strength, UndecidedError
 from ..prover.problem import compares_matrices
+from ..statements.background import Tiers
 from ..statements.check import Check, Settled
 from ..statements.hypotheses import Hypotheses
-from ..statements.setting import Tiers
 from ..statements.statement import Link
 from ..statements.variables import OPERATIONS, variables_of
 from .grounds import assumptions, definitions, earlier_check

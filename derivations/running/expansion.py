@@ -8,18 +8,18 @@ from ...support.errors import InputError
 from ..evidence import UndecidedError
 from ..prover.problem import USUAL_SECONDS, Budget, Problem
 from ..prover.solving.implicit import with_solutions_resolved
+from ..statements.background import Background
 from ..statements.matrices import written_out
-from ..statements.setting import Setting
 from ..statements.solutions import Solution
 from .pool import within
 
 
-def expanded(expr: sp.Basic, setting: Setting) -> sp.Basic:
+def expanded(expr: sp.Basic, background: Background) -> sp.Basic:
     """The settled expression, in SymPy's own terms alone."""
-    setting.glossary.copy().use(expr)  # a name that is only expanded may still be defined later
-    found = setting.settled(expr)
+    background.glossary.copy().use(expr)  # a name that is only expanded may still be defined later
+    found = background.settled(expr)
     if found.has(Solution):
-        problem = Problem(found, "==", sp.S.Zero, setting.given().tiers(found).closed)
+        problem = Problem(found, "==", sp.S.Zero, background.given().tiers(found).closed)
         try:
             found = within(_in_formulas, problem, USUAL_SECONDS)
         except UndecidedError as error:

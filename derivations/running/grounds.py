@@ -30,8 +30,8 @@ def stated_conditions(statement: Statement) -> Iterator[Condition]:
 def assumptions(check: Check, given: Collection[sp.Basic] | None = None) -> dict[Assumed, Ground]:
     """The assumptions in force or, of those, the ones with a hypothesis among the ``given``."""
     found = {}
-    for part in check.setting.assumptions:
-        if given is None or any(x in given for x in check.setting.relations(part)):
+    for part in check.background.assumptions:
+        if given is None or any(x in given for x in check.background.relations(part)):
             formulas = [as_text(x, check.statement) for x in (*part.chains, *part.conditions)]
             found[part] = Ground(Support.ASSUMPTION, part.id or "", ", ".join(formulas))
     return found

@@ -14,8 +14,8 @@ from ...support.errors import InputError, show
 from ..evidence import Condition, Evidence, Proviso, RefutedError, Run, UndecidedError, weakest
 from ..prover.decision import contradicts
 from ..prover.problem import Budget, Problem, compares_matrices
+from ..statements.background import Given
 from ..statements.hypotheses import Hypotheses
-from ..statements.setting import Given
 from ..statements.statement import Link, Numeral, Statement
 from .pool import Pool, Stopwatch, within
 from .two_routes import Question, answer

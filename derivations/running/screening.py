@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import sympy as sp
 
@@ -13,12 +14,12 @@ from ..evidence import RefutedError, Run, UndecidedError
 from ..prover.definedness import doubtful_parts, has_a_value
 from ..prover.problem import Problem
 from ..prover.signs.calculus import certain
+from ..statements.background import Background
 from ..statements.check import Check, Settled
 from ..statements.claim import Claim
 from ..statements.definitions import Defined
 from ..statements.hypotheses import Hypotheses
 from ..statements.outline import Outline
-from ..statements.setting import Setting
 from ..statements.statement import Link, Statement
 from ..statements.variables import OPERATIONS
 from .pool import Pool
@@ -36,33 +37,35 @@ def require_sound_definitions(check: Check, named: Link, settled: Settled, asker
     In Python that is every definition, since SymPy may have simplified its name away, as it turns
     im(c) into 0 for a positive c. A manuscript's formulas are read with nothing simplified.
     """
-    setting, glossary = settled.setting, check.glossary
+    background, glossary = settled.background, check.glossary
     options = replace(
         _SCREENING, timeout=asker.statement.timeout, is_definite=asker.statement.is_definite
     )
-    screen = replace(asker, statement=options, verbatim=None, given=setting.given())
+    screen = replace(asker, statement=options, verbatim=None, given=background.given())
     needed = glossary.needed_for(named.whole)
     for entry in (x for x in check.before if isinstance(x, Defined)):
         if entry.head in needed or check.place is None:
-            _require_as_declared(entry, setting, screen)
+            _require_as_declared(entry, background, screen)
     # An integral that is still in the relation is tested with it, but one may have cancelled.
     for call in sp.ordered(named.whole.atoms(sp.Symbol, sp.Function)):
-        if glossary.number(getattr(call, "name", "")) < setting.known and glossary.varied_in(call):
-            value = glossary.written_out(call, setting.known)
-            kept = glossary.written_out(named.whole, setting.known).atoms(*OPERATIONS)
+        if glossary.number(getattr(call, "name", "")) < background.known and glossary.varied_in(
+            call
+        ):
+            value = glossary.written_out(call, background.known)
+            kept = glossary.written_out(named.whole, background.known).atoms(*OPERATIONS)
             if not value.atoms(*OPERATIONS) <= kept:
                 try:
-                    ask_in_turn(screen, Link(value := setting.settled(call), "==", value))
+                    ask_in_turn(screen, Link(value := background.settled(call), "==", value))
                 except (RefutedError, UndecidedError) as error:
                     reason = f"the definition of {show(call)} was not seen to converge"
                     raise UndecidedError(f"{reason}: {error}") from None
 
 
-def _require_as_declared(entry: Defined, setting: Setting, screen: Asker) -> None:
+def _require_as_declared(entry: Defined, background: Background, screen: Asker) -> None:
     if entry.name.is_Matrix or entry.name.is_real is None:
         return
     try:
-        value = setting.value_of(entry)
+        value = background.value_of(entry)
     except InputError:  # any check that uses it is refused
         return
     for fact, relation in _declared(entry.name, value):
@@ -100,10 +103,11 @@ def require_values(settled: Settled, used: Hypotheses, asker: Asker) -> None:
     It has been proved from those that it ``used``, and without any divisor that SymPy cancelled.
     But (a² − b²)/(a − b) says nothing if it is also assumed that a = c and b = c.
     """
-    parts = doubtful_parts(settled.verbatim.whole, settled.setting.glossary)
+    simplified = partial(settled.background.glossary.written_out, count=0)
+    parts = doubtful_parts(settled.verbatim.whole, simplified)
     every = asker.given.tiers(sp.Tuple(*parts)).every if parts else ()
     if set(every) <= set(used):
-        seen = doubtful_parts(settled.link.whole, settled.setting.glossary)
+        seen = doubtful_parts(settled.link.whole, simplified)
         parts = [x for x in parts if x not in seen]
     if not parts:
         return
@@ -145,25 +149,29 @@ def require_meaningful(outline: Outline) -> None:
     stated, seen = sp.Tuple(*(x.whole for x in statements)), set[Defined]()
     seconds = min(_SCREENING.timeout, max(x.timeout for x in statements))
     for stretch in (outline, *reversed(outline.stretches)):
-        setting = stretch.setting()
-        require_consistent_assumptions(setting, seconds)
+        background = stretch.background()
+        require_consistent_assumptions(background, seconds)
         entries = [x for x in stretch.glossary.entries.values() if x.value.has(*OPERATIONS)]
         needed = stretch.glossary.needed_for(stated) if entries else set()
         for entry in entries:
             if entry not in seen and entry.head not in needed and not entry.parameters:
-                require_convergent(setting, entry, seconds)
+                require_convergent(background, entry, seconds)
             seen.add(entry)
 
 
-def require_consistent_assumptions(setting: Setting, seconds: float = _SCREENING.timeout) -> None:
+def require_consistent_assumptions(
+    background: Background, seconds: float = _SCREENING.timeout
+) -> None:
     """Refuse assumptions that no values meet, and name the first that makes them so."""
-    if not (new := [x for x in setting.assumptions if not x.is_consistent]):
+    if not (new := [x for x in background.assumptions if not x.is_consistent]):
         return
-    given = setting.given()
-    bearing = given.tiers(sp.Tuple(*(y for x in new for y in setting.relations(x)))).every
+    given = background.given()
+    bearing = given.tiers(sp.Tuple(*(y for x in new for y in background.relations(x)))).every
     if are_contradictory(bearing, seconds, given.determined(bearing)):
-        *earlier, last = setting.assumptions
-        require_consistent_assumptions(Setting(setting.glossary, setting.known, earlier), seconds)
+        *earlier, last = background.assumptions
+        require_consistent_assumptions(
+            Background(background.glossary, background.known, earlier), seconds
+        )
         raise InputError(
             f"{f'{last.place}: ' if last.place else ''}the assumptions are contradictory, as no "
             f"values meet them: {show(list(bearing), 400)}"
@@ -173,20 +181,20 @@ def require_consistent_assumptions(setting: Setting, seconds: float = _SCREENING
 
 
 def require_convergent(
-    setting: Setting, entry: Defined, seconds: float = _SCREENING.timeout
+    background: Background, entry: Defined, seconds: float = _SCREENING.timeout
 ) -> None:
     """Refuse a definition whose integral, sum or limit is certain to have no value somewhere."""
     if not entry.value.has(*OPERATIONS):
         return
     try:
-        value = setting.value_of(entry)
+        value = background.value_of(entry)
     except InputError:  # any check that uses it is refused
         return
     with Pool() as pool, suppress(UndecidedError):
         try:
             options = replace(_SCREENING, timeout=seconds)
             ask_in_turn(
-                Asker(options, Run(()), pool, None, setting.given()), Link(value, "==", value)
+                Asker(options, Run(()), pool, None, background.given()), Link(value, "==", value)
             )
         except RefutedError as error:
             raise InputError(

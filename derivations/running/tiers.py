@@ -20,8 +20,8 @@ from ..prover.points import points
 from ..prover.preparation import prepared
 from ..prover.problem import Budget, NeedsSearchError, Problem
 from ..prover.sampling import describe
+from ..statements.background import Tiers
 from ..statements.hypotheses import Hypotheses
-from ..statements.setting import Tiers
 from ..statements.solutions import Solution
 from ..statements.statement import Link
 from ..statements.variables import running_variables

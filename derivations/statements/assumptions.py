@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from ...support.caching import cached_property
-from .definitions import Glossary
+from .glossary import Glossary
 from .hypotheses import Hypotheses
 from .matrices import written_out
 from .settling import Settler

@@ -11,10 +11,10 @@ from ...support.caching import cached_property
 from ...support.errors import InputError
 from ..evidence import UndecidedError
 from .assumptions import Assumed
+from .background import Background, Given
 from .claim import Claim
 from .definitions import Defined, names_in
 from .outline import Outline, Part
-from .setting import Given, Setting
 from .statement import Link, Place, Statement, require_comparable
 from .variables import OPERATIONS
 
@@ -26,7 +26,7 @@ class Settled(NamedTuple):
     #: The same with nothing simplified, for the cross-check.
     verbatim: Link
     given: Given
-    setting: Setting
+    background: Background
 
 
 class Check(Claim):
@@ -47,10 +47,10 @@ class Check(Claim):
         return self.outline.in_force(self._position)
 
     @cached_property
-    def setting(self) -> Setting:
+    def background(self) -> Background:
         """The definitions and the assumptions among those parts."""
         assumptions = [x for x in self.before if isinstance(x, Assumed)]
-        return Setting(self.glossary, self._known, assumptions)
+        return Background(self.glossary, self._known, assumptions)
 
     def _require_one_reading(self, statement: Statement) -> None:
         self.glossary.use(statement.whole)
@@ -65,25 +65,25 @@ class Check(Claim):
             or sp.Tuple(*statement.hypotheses).has(sp.Eq)
             or (self.glossary.varied_in(sp.Tuple(*statement.hypotheses)))
         ):
-            self.setting.where(statement.hypotheses).require_one_reading(statement.links)
+            self.background.where(statement.hypotheses).require_one_reading(statement.links)
 
     def settled(self, link: Link, statement: Statement) -> Settled:
         """One of its relations without defined names, and the hypotheses in force for it."""
-        setting = self.setting.where(statement.hypotheses)
-        found, verbatim = setting.link(link), setting.link(link, verbatim=True)
+        background = self.background.where(statement.hypotheses)
+        found, verbatim = background.link(link), background.link(link, verbatim=True)
         require_comparable(found, statement.is_definite)
         if statement.digits is None and verbatim.whole.has(sp.Float):
             raise UndecidedError(
                 "a definition has floats in it: say with digits= how far to compare"
             )
-        return Settled(found, verbatim, setting.given(link), setting)
+        return Settled(found, verbatim, background.given(link), background)
 
     @cached_property
     def links(self) -> list[Link]:
         """Its relations without defined names. There are none if they cannot be settled."""
         with suppress(InputError):
-            setting = self.setting.where(self._statement.hypotheses)
-            return [setting.link(link) for link in self._statement.links]
+            background = self.background.where(self._statement.hypotheses)
+            return [background.link(link) for link in self._statement.links]
         return []
 
     @cached_property

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 from ...support.errors import refuse
 from ...support.exponents import Exponents, even_exponents
 from ..evidence import Run
-from .definitions import Glossary
+from .background import Background
+from .glossary import Glossary
 from .hypotheses import Where
-from .setting import Setting
 from .statement import Place, Stated, Statement, read_statement
 
 if TYPE_CHECKING:
@@ -109,6 +109,6 @@ class Claim:
     def _require_one_reading(self, statement: Statement) -> None:
         """Refuse a derivative or the like in a symbol that a hypothesis ties to another."""
         if statement.hypotheses:
-            Setting(Glossary(), 0, []).where(statement.hypotheses).require_one_reading(
+            Background(Glossary(), 0, []).where(statement.hypotheses).require_one_reading(
                 statement.links
             )

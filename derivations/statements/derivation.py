@@ -93,7 +93,7 @@ class Derivation:
             raise refuse("the name", name, "a Symbol, a MatrixSymbol or a call such as f(x)")
         entry = Defined(name, read_side(value), None if id is None else read_id(id))
         if not entry.value.free_symbols:  # otherwise, later assumptions may make it converge
-            require_convergent(self._outline.setting(), entry)
+            require_convergent(self._outline.background(), entry)
         self._add_definition(entry)
         return name
 
@@ -127,7 +127,7 @@ class Derivation:
         assumed = Assumed(glossary, chains, tuple(conditions), tuple(fixed), id)
         if assumed.whole:  # SymPy turns M > 0 into True if M was declared positive
             self._require_determinable(assumed)
-            require_consistent_assumptions(self._outline.setting(assumed))
+            require_consistent_assumptions(self._outline.background(assumed))
             self._add_assumption(assumed)
 
     @overload
@@ -158,7 +158,7 @@ class Derivation:
         title, *rest = (_OPTIONS | options).values()
         read = read_statement(statement, *rest)  # type: ignore[arg-type]
         if read.hypotheses and read.function is None:
-            given = self._outline.setting().where(read.hypotheses).given()
+            given = self._outline.background().where(read.hypotheses).given()
             bearing = given.tiers(sp.Tuple()).every
             require_consistent(bearing, read.timeout, given.determined(bearing))
         return self._add_check(read_id(id), read, read_title(title))
@@ -178,7 +178,7 @@ class Derivation:
         from ..running.expansion import expanded
 
         is_relation = isinstance(expr, sp.Rel | sp.And | sp.Or)
-        return expanded(expr if is_relation else read_side(expr), self._outline.setting())
+        return expanded(expr if is_relation else read_side(expr), self._outline.background())
 
     def __iter__(self) -> Iterator[Claim]:
         return (part for part in self._outline.parts if isinstance(part, Claim))
@@ -225,7 +225,7 @@ class Derivation:
         outline.glossary.use(assumed.whole)
         self._require_determinable(assumed)
         if assumed.varied or assumed.tied & outline.varied:
-            outline.setting(assumed).require_one_reading()
+            outline.background(assumed).require_one_reading()
         outline.tied |= assumed.tied
         outline.varied |= assumed.varied
         self._append(assumed)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from functools import lru_cache
 from typing import TypeAlias
 
 import sympy as sp
@@ -54,3 +56,18 @@ def require_same_symbols(sides: sp.Basic, hypotheses: Hypotheses) -> None:
                 f"the {show(x)} of the hypothesis is not the {show(x)} of the statement: they were "
                 "declared with different assumptions"
             )
+
+
+def distinct_equations(equations: Iterable[sp.Eq]) -> tuple[sp.Eq, ...]:
+    """The equations without repeats, such as the two off-diagonal entries of a symmetric one."""
+    found: dict[frozenset[sp.Expr], sp.Eq] = {}
+    for equation in equations:
+        found.setdefault(_either_way(equation), equation)
+    return tuple(found.values())
+
+
+@lru_cache(maxsize=4096)
+def _either_way(equation: sp.Eq) -> frozenset[sp.Expr]:
+    gap = equation.lhs - equation.rhs
+    gap = sp.expand_mul(gap) if len(gap.atoms(sp.Add)) < 12 else gap
+    return frozenset((gap, -gap))

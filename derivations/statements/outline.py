@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from .assumptions import Assumed
+from .background import Background
 from .claim import Claim
-from .definitions import Defined, Glossary
-from .setting import Setting
+from .definitions import Defined
+from .glossary import Glossary
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,10 +46,10 @@ class Outline:
         position = len(self.parts) if position is None else position
         return [x for x in self.parts[:position] if self.ends.get(x, position + 1) > position]
 
-    def setting(self, *further: Assumed) -> Setting:
+    def background(self, *further: Assumed) -> Background:
         """All that is in force after the last part, with any further assumptions."""
         assumptions = [x for x in self.in_force() if isinstance(x, Assumed)]
-        return Setting(self.glossary, len(self.glossary.entries), [*assumptions, *further])
+        return Background(self.glossary, len(self.glossary.entries), [*assumptions, *further])
 
     def begin(self) -> int:
         """Begin a stretch whose definitions and assumptions will end, and return its position."""

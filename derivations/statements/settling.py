@@ -10,14 +10,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import NamedTuple, Protocol, TypeAlias
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ...support import inputs
 from ...support.errors import InputError, show
-from .solutions import Solution, System
+from .definitions import Defined
+from .solutions import EquationSystem, Solution
 from .statement import Numeral
 from .ties import Motion, Tie, motion_of
 from .unevaluated import evaluated, unevaluated
@@ -29,9 +30,6 @@ from .variables import (
     keeps_within,
     variables_of,
 )
-
-if TYPE_CHECKING:
-    from .definitions import Glossary
 
 #: The most parts that a formula may have once every definition in it is written out.
 MAX_PARTS = 200_000
@@ -47,6 +45,16 @@ _OPERATIONS = {
 }
 #: A settled formula, and how many parts it has.
 _Sized: TypeAlias = tuple[sp.Basic, int]
+
+
+class Definitions(Protocol):
+    """What settling needs of a `Glossary`."""
+
+    entries: dict[str, Defined]
+    has_delta: bool
+
+    def number(self, name: object) -> int:
+        """How many definitions come before that of a name."""
 
 
 class _Move(NamedTuple):
@@ -87,10 +95,10 @@ class _Context(NamedTuple):
 class Settler:
     """Settles formulas, with the definitions of a glossary and with the ties that are in force."""
 
-    glossary: Glossary
+    glossary: Definitions
     ties: Sequence[Tie] = ()
     #: The equations that fix a determined symbol, given all that move and those that are varied.
-    system_for: Callable[[sp.Basic, set[sp.Basic], set[sp.Basic]], System] | None = None
+    system_for: Callable[[sp.Basic, set[sp.Basic], set[sp.Basic]], EquationSystem] | None = None
     _done: dict[tuple[sp.Basic, _Context], _Sized] = field(default_factory=dict)
     _motions: dict[tuple[sp.Basic, bool], Motion] = field(default_factory=dict)
 

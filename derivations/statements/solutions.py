@@ -10,8 +10,11 @@ from typing import Any
 
 import sympy as sp
 
+#: In a sample point, the starts of a `Solution` are right to at least this many bits.
+START_BITS = 200
 
-class System(sp.Atom):  # type: ignore[misc]
+
+class EquationSystem(sp.Atom):  # type: ignore[misc]
     """Equations that fix the ``unknowns`` as functions of the ``inputs``.
 
     The ``conditions`` are inequalities that may choose among several solutions. It is an atom, so
@@ -29,8 +32,8 @@ class System(sp.Atom):  # type: ignore[misc]
         unknowns: tuple[sp.Symbol, ...],
         inputs: tuple[sp.Symbol, ...],
         conditions: tuple[sp.Basic, ...] = (),
-    ) -> System:
-        system: System = super().__new__(cls)
+    ) -> EquationSystem:
+        system: EquationSystem = super().__new__(cls)
         system.equations, system.unknowns = equations, unknowns
         system.inputs, system.conditions = inputs, conditions
         return system
@@ -55,7 +58,7 @@ class Solution(sp.Expr):  # type: ignore[misc]
     is_commutative = True
 
     @property
-    def system(self) -> System:
+    def system(self) -> EquationSystem:
         """The equations that it solves."""
         return self.args[0]  # type: ignore[no-any-return]
 
@@ -84,6 +87,10 @@ class Solution(sp.Expr):  # type: ignore[misc]
         """Every unknown of the same solution, with itself among them."""
         count = len(self.system.unknowns)
         return [Solution(self.system, sp.Integer(k), *self.args[2:]) for k in range(count)]
+
+    def _eval_evalf(self, bits: int) -> sp.Expr | None:
+        start = self.starts[self.index]
+        return start.evalf(bits // 3) if start.is_number and bits <= START_BITS else None
 
     def _sympystr(self, printer: Any) -> str:
         return str(self.unknown.name)

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from ...statements.definitions import Glossary
+from ...statements.glossary import Glossary
 from ..tokens import Token, spelled, unreadable
 from ..vocabulary import OPERATOR_NAMES, is_label, is_letter
 from .usage import Usage

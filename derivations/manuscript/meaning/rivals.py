@@ -15,7 +15,7 @@ from typing import TypeVar
 import sympy as sp
 
 from ....support.errors import InputError
-from ...statements.definitions import Glossary
+from ...statements.glossary import Glossary
 from ...statements.statement import Link, Numeral, Rival
 from ...statements.unevaluated import unevaluated
 from ..formulas.base import Choice

@@ -76,7 +76,7 @@ def _laws(whole: sp.Basic) -> list[sp.Expr]:
 
 
 @dataclass(frozen=True)
-class _Case:
+class _Branch:
     """The ``goal`` must be zero wherever the ``zeros`` are, and none of the ``nonzeros`` is."""
 
     goal: fmpq_mpoly
@@ -104,10 +104,10 @@ class _Elimination:
         (a, b), (c, d), *rest = fractions
         zeros = (*(top for top, _ in rest[:count]), *self._laws)
         nonzeros = (*(bottom for _, bottom in fractions), *(top for top, _ in rest[count:]))
-        found = self._open(_Case(self._times(a, d) - self._times(c, b), zeros, nonzeros))
+        found = self._open(_Branch(self._times(a, d) - self._times(c, b), zeros, nonzeros))
         return list(dict.fromkeys(tuple(map(self._meaning, case)) for case in found))
 
-    def _open(self, case: _Case) -> Iterator[tuple[fmpq_mpoly, ...]]:
+    def _open(self, case: _Branch) -> Iterator[tuple[fmpq_mpoly, ...]]:
         """The special cases within this one in which the goal was not shown to be zero."""
         self._count += 1
         if self._count > _MAX_CASES:
@@ -132,7 +132,7 @@ class _Elimination:
         for part in self._eliminated(case, single) if single else self._split(case, products[0]):
             yield from self._open(part)
 
-    def _split(self, case: _Case, factors: list[fmpq_mpoly]) -> Iterator[_Case]:
+    def _split(self, case: _Branch, factors: list[fmpq_mpoly]) -> Iterator[_Branch]:
         """One case for each factor of the first equation. Those without an unknown are special."""
         general = [x for x in factors if self._unknowns & self._degrees(x).keys()]
         general = general or [max(factors, key=lambda x: len(self._degrees(x)))]
@@ -140,7 +140,7 @@ class _Elimination:
             special = case.special if x in general else (*case.special, x)
             yield replace(case, zeros=(x, *case.zeros[1:]), special=special)
 
-    def _eliminated(self, case: _Case, equations: list[fmpq_mpoly]) -> Iterator[_Case]:
+    def _eliminated(self, case: _Branch, equations: list[fmpq_mpoly]) -> Iterator[_Branch]:
         """The case in which one equation removes a variable, and that in which it cannot."""
         options = (
             (d, k not in self._unknowns, len(self._leading(x, k)), len(x), k, number)
@@ -155,7 +155,7 @@ class _Elimination:
             zeros.append(equation)
         nonzeros = [self._remainder(x, equation, k) for x in case.nonzeros]
         goal = self._remainder(case.goal, equation, k)
-        yield _Case(goal, tuple(zeros), (*nonzeros, leading), case.special)
+        yield _Branch(goal, tuple(zeros), (*nonzeros, leading), case.special)
         rest = equation - leading * self._context.gen(k) ** degree
         for x in self._factors(leading, list(case.nonzeros)):
             yield replace(case, zeros=(x, rest, *others), special=(*case.special, x))

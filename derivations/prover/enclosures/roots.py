@@ -47,12 +47,12 @@ def is_smooth(expr: sp.Basic) -> bool:
 
 
 @lru_cache(maxsize=256)
-def equations_in(gaps: tuple[sp.Expr, ...], symbols: tuple[sp.Symbol, ...]) -> Equations:
+def equations_in(gaps: tuple[sp.Expr, ...], symbols: tuple[sp.Symbol, ...]) -> SmoothEquations:
     """The equations that these gaps are zero, with their slopes found only once."""
-    return Equations(gaps, symbols)
+    return SmoothEquations(gaps, symbols)
 
 
-class Equations:
+class SmoothEquations:
     """Smooth expressions that are to be zero. Of the ``symbols``, only the first few may move."""
 
     def __init__(self, gaps: tuple[sp.Expr, ...], symbols: tuple[sp.Symbol, ...]) -> None:

@@ -23,7 +23,7 @@ from ..problem import Budget, NeedsSearchError, Problem
 from ..trial import Trial
 
 
-class _Term(NamedTuple):
+class _Coefficient(NamedTuple):
     """A power of the variable, with the coefficient that is stated and the one that is right."""
 
     power: sp.Expr
@@ -53,7 +53,7 @@ def refute_by_series(problem: Problem, bound: Problem, budget: Budget) -> None:
             ) from None
 
 
-def _doubtful_terms(problem: Problem, bound: Problem, budget: Budget) -> list[_Term]:
+def _doubtful_terms(problem: Problem, bound: Problem, budget: Budget) -> list[_Coefficient]:
     """The terms before the remainder whose coefficients on the two sides are not plainly equal."""
     function, series = problem.sides if problem.right.has(sp.Order) else problem.sides[::-1]
     order, (_, x, end, sides) = series.getO(), bound.left.args
@@ -73,7 +73,7 @@ def _doubtful_terms(problem: Problem, bound: Problem, budget: Budget) -> list[_T
         for exponent, excess in _terms_before(edge, gap, premises).items():
             given = _terms_before(exponent + 1, stated, premises, exponent).get(exponent, sp.S.Zero)
             right = min(given + excess, sp.factor(given + excess), key=sp.count_ops)
-            found.append(_Term((H**exponent).xreplace({H: step}), given, right))
+            found.append(_Coefficient((H**exponent).xreplace({H: step}), given, right))
     return found
 
 

@@ -23,19 +23,19 @@ from flint import acb
 
 from ....symbolic.arithmetic.balls import working_precision
 from ...evidence import UndecidedError
-from ...statements.setting import distinct_equations
-from ...statements.solutions import Solution, System
+from ...statements.hypotheses import distinct_equations
+from ...statements.solutions import START_BITS, EquationSystem, Solution
 from ..enclosures.evaluation import BINDERS, OutOfTimeError, Point, Scope, rational
 from ..enclosures.roots import Balls, equations_in, is_smooth
 from ..enclosures.values import EFFORT, scope_at
 from ..known_functions import is_real, unknown_parts
 from ..problem import Problem
-from ..sampling import approximately, fits, holds, symbols_of
+from ..sampling import fits, holds, symbols_of
 from .formulas import formulas_for
 from .ordering import Block, blocks_of
 
 _Values: TypeAlias = tuple[tuple[sp.Symbol, sp.Expr], ...]
-_BITS = 256
+_BITS = START_BITS + 56
 #: A formula with more parts than this is replaced by its numerical value, lest formulas snowball.
 _MAX_PARTS = 150
 #: How often Newton's method may fail in the search for the points of one problem.
@@ -134,7 +134,7 @@ class Builder:
             if self.failed_starts > _MAX_FAILED_STARTS:
                 return
             found = _newton_root(block, stage.spare, inputs, attempt + 3 * turn)
-            key = [f"{approximately(value):.9g}" for _, value in found or ()]
+            key = [f"{complex(value):.9g}" for _, value in found or ()]
             self.failed_starts += found is None or key in seen
             if found is not None and key not in seen:
                 seen.append(key)
@@ -228,7 +228,10 @@ def _newton_root(
         with working_precision(_BITS):
             outer = _scope(given)
             scope = _scope({}).within({x: outer.value(x) for x in given})
-            start = {x: _start(x, generator, len(block.unknowns) > 1) for x in block.unknowns}
+            start = {
+                x: _start(x, generator, seed > 0 and bool(block.unknowns[1:]))
+                for x in block.unknowns
+            }
             start |= {x: outer.value(x) for x in spare}
             if (near := equations.root_from(start, scope)) is None:
                 return None
@@ -248,9 +251,10 @@ def _newton_root(
 
 def _start(x: sp.Symbol, generator: random.Random, is_large: bool) -> acb:
     """From far above, Newton's method finds the stabilising solution of a Riccati equation."""
-    size = 10 ** generator.uniform(0, 3) if is_large and generator.random() < 0.7 else None
-    size = size or generator.uniform(0.1, 2) * 10 ** generator.choice((0, 0, 0, 0.5, 1, -1, -2))
-    size = math.ldexp(round(math.ldexp(size, 12)) + 1, -12)  # a part that stays put is short
+    if is_large and generator.random() < 0.7:
+        size = round(10 ** generator.uniform(0, 3))
+    else:  # it is a short fraction, since a part that need not move stays as it is
+        size = generator.randint(1, 15) * 2 ** generator.choice((-3, -3, -2, -1, 1, -6, -10))
     way = -1 if x.is_nonpositive else 1 if x.is_nonnegative else generator.choice((1, 1, -1))
     return acb(way * size, 0 if x.is_real else generator.randint(-16, 16) / 16)
 
@@ -270,6 +274,6 @@ def _simplest(near: acb) -> sp.Expr | None:
 def _solutions(block: Block, near: Balls, given: Mapping[sp.Symbol, sp.Expr]) -> _Values:
     inputs = tuple(x for x in given if x not in near)
     starts = sp.Tuple(*(rational(z.real) + sp.I * rational(z.imag) for z in near.values()))
-    system, values = System(block.equations, tuple(near), inputs), map(given.get, inputs)
+    system, values = EquationSystem(block.equations, tuple(near), inputs), map(given.get, inputs)
     first = Solution(system, sp.S.Zero, starts, sp.Tuple(*values))
     return tuple(zip(near, first.siblings, strict=True))

@@ -15,7 +15,7 @@ from ....support.caching import cached_property
 from ....support.errors import show
 from ....support.messages import listed
 from ...evidence import UndecidedError
-from ...statements.solutions import Solution, System
+from ...statements.solutions import EquationSystem, Solution
 from ...statements.unevaluated import evaluated
 from ...statements.variables import running_variables
 from ..algebra.exact_values import near_the_end
@@ -49,7 +49,7 @@ class _Resolver:
     budget: Budget
     may_name: bool
     #: What stands for the unknowns of a system at some values, and the hypotheses for new names.
-    names: dict[tuple[System, sp.Tuple], list[sp.Expr]] = field(default_factory=dict)
+    names: dict[tuple[EquationSystem, sp.Tuple], list[sp.Expr]] = field(default_factory=dict)
     added: list[sp.Basic] = field(default_factory=list)
     _stand_ins: set[sp.Dummy] = field(default_factory=set)
 
@@ -110,7 +110,7 @@ class _Resolver:
         )
         return Equations([x.xreplace(at) for x in self._gaps(system)], own, [*conditions])
 
-    def _gaps(self, system: System) -> list[sp.Expr]:
+    def _gaps(self, system: EquationSystem) -> list[sp.Expr]:
         """What its equations say is zero, with their own derivatives taken."""
         found = []
         for equation in system.equations:

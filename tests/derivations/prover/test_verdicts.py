@@ -76,7 +76,11 @@ def test_each_statement_passes_and_its_twin_is_refuted(id, category, true, false
         ((Integral(sin(t) / t, RAY), pi / 2), {"digits": 20}, "^to 20 digits$"),
         ((Integral(sqrt(x), (x, -1, 0)), 2 * I / 3), {"digits": 10}, "^to 10 digits$"),
         ((Integral(sp.besselj(0, t), RAY), 1), {"digits": 10}, "estimate for an oscillating tail"),
-        ((Integral(exp(-a * t), RAY), 1 / a), {"digits": 10}, r"^to 10 digits at \d+ points$"),
+        (
+            (Integral(exp(-a * t), RAY), 1 / a),
+            {"digits": 10},
+            r"^to 10 digits at \d+ points, for generic values$",
+        ),
         ((2 * Limit(sin(a * t) / t, t, 0), 2 * a), {}, "^proved$"),
         ((Limit(log(t) / t**a, t, oo), 0), {}, "^by SymPy's limit, confirmed to 15 digits"),
         (gt(filter_prefactor(p), qcrb_prefactor(p)), {"where": p > 1}, "^proved, for p > 1$"),
@@ -252,4 +256,4 @@ def test_an_inequality_says_when_it_took_a_function_to_be_real(facts):
     f = sp.Function("f", **facts)(x)
     found = verdict(ge(Abs(f) ** 2 + 1, f**2), digits=8)
     assert found
-    assert found.evidence.endswith("for real f") == (not facts)
+    assert ("for real f" in found.conditions) == (not facts)

@@ -164,7 +164,7 @@ def test_an_operation_in_a_tied_symbol_is_refused(d, moving):
     riccati = Eq(kappa - 2 * a * P, 4 * N * P**2)
     with pytest.raises(InputError, match="two readings"):
         Claim("c", (moving, 0), where=riccati)
-    d.assume(riccati, determines=P)
+    d.assume(riccati)
     with pytest.raises(InputError, match="`determines`"):
         d.check("c", (moving, 0))
 
@@ -173,10 +173,12 @@ def test_determines_frees_the_other_symbols_and_ties_pass_through_definitions(d)
     d.assume(Eq(kappa, 4 * N * P**2), determines=[P])
     d.assume(Eq(b, 2 * P), determines=b)
     d.check("free", (Derivative(N * kappa, N), kappa))
-    assert passed(d) == [True]
     d.define(g, N * b)
-    with pytest.raises(InputError, match="ties b to N"):
-        d.check("tied", (Derivative(g, N), b))
+    d.check("moving", (Derivative(g, N), b / 2))
+    d.check("frozen", (Derivative(g, N), b))
+    assert passed(d) == [True, True, False]
+    with pytest.raises(InputError, match="ties N to P"):
+        d.check("backwards", (Derivative(N, P), 0))
 
 
 def test_a_chain_is_checked_link_by_link(d):

@@ -1,5 +1,6 @@
 """`Derivation.of`: it passes for many kinds of model, and fails if any one result is wrong."""
 
+import math
 import shutil
 import subprocess
 
@@ -8,8 +9,11 @@ import pytest
 import sympy as sp
 
 from phasetrack.derivations import Derivation, verify, write_report
-from phasetrack.derivations.prover.algebra.relations import agrees_at_a_solution, reduces_to_zero
-from phasetrack.derivations.prover.problem import Problem
+from phasetrack.derivations.evidence import UndecidedError
+from phasetrack.derivations.prover.algebra.relations import reduces_to_zero
+from phasetrack.derivations.prover.decision import decide
+from phasetrack.derivations.prover.points import points
+from phasetrack.derivations.prover.problem import Budget, Problem
 from phasetrack.derivations.report.names import name_latex
 from phasetrack.derivations.statements.statement import Numeral
 from phasetrack.derivations.worked.solution import _WorkedModel
@@ -119,11 +123,15 @@ def test_an_identity_under_equations_needs_them_to_have_a_solution():
     squares = sp.Eq(a**2, 2 * b + 3), sp.Eq(b**2, 4 * a * sp.sqrt(N + 1) - 3)
     true = Problem(a**3 / b, "==", 2 * a + 3 * a / b, (*squares, a * b > 2))
     assert reduces_to_zero(true)
-    assert agrees_at_a_solution(true)
+    assert decide(true, Budget(math.inf, False)).rules == ("polynomial reduction",)
     assert not reduces_to_zero(Problem(a**3 / b, "==", 2 * a + 3 * b / a, squares))
-    assert not agrees_at_a_solution(Problem(a, "==", a, (*squares, a**2 < 3)))
-    assert not agrees_at_a_solution(Problem(a, "==", a, (sp.Eq(a**2, a - 1),)))
-    assert not agrees_at_a_solution(Problem(1 / (a**2 - 2 * b - 3), "==", a, squares))
+    for hypotheses in [(*squares, a**2 < 3), (sp.Eq(a**2, a - 1),)]:
+        assert not list(points(Problem(a, "==", a, hypotheses), thorough=False))
+    nowhere = 1 / (a**2 - 2 * b - 3)
+    with pytest.raises(UndecidedError, match="a side is not finite"):
+        decide(
+            Problem(a**2 * nowhere, "==", (2 * b + 3) * nowhere, squares), Budget(math.inf, True)
+        )
 
 
 def test_roots_are_combined_only_where_that_holds_on_every_branch():

@@ -13,10 +13,11 @@ from ...support.caching import cached_property
 from ...support.errors import InputError, show
 from ...support.messages import listed
 from .assumptions import Assumed
-from .definitions import Defined, Glossary, names_in
-from .hypotheses import Hypotheses
+from .definitions import Defined, names_in
+from .glossary import Glossary
+from .hypotheses import Hypotheses, distinct_equations
 from .settling import Settler
-from .solutions import System
+from .solutions import EquationSystem
 from .statement import Link
 from .ties import Tie
 from .variables import running_variables
@@ -80,17 +81,19 @@ def _reached(
     return found
 
 
-class Setting:
+class Background:
     """The first ``known`` definitions of a glossary, and some assumptions."""
 
     def __init__(self, glossary: Glossary, known: int, assumptions: Sequence[Assumed]) -> None:
         self.glossary, self.known, self.assumptions = glossary, known, assumptions
         self._relations: dict[Assumed, Hypotheses | None] = {}
 
-    def where(self, hypotheses: Hypotheses) -> Setting:
-        """The setting with a statement's own conditions, which are assumed like any others."""
+    def where(self, hypotheses: Hypotheses) -> Background:
+        """The background with a statement's own conditions, which are assumed like any others."""
         own = Assumed(self.glossary, (), hypotheses, known=self.known, is_own=True)
-        return Setting(self.glossary, self.known, [*self.assumptions, own]) if hypotheses else self
+        return (
+            Background(self.glossary, self.known, [*self.assumptions, own]) if hypotheses else self
+        )
 
     def settled(self, expr: sp.Basic) -> sp.Basic:
         """A formula as it is checked."""
@@ -191,7 +194,9 @@ class Setting:
     def _running(self, link: Link) -> list[sp.Basic]:
         return running_variables(self.glossary.written_out(link.whole, self.known, verbatim=True))
 
-    def _system_for(self, x: sp.Basic, driven: set[sp.Basic], varied: set[sp.Basic]) -> System:
+    def _system_for(
+        self, x: sp.Basic, driven: set[sp.Basic], varied: set[sp.Basic]
+    ) -> EquationSystem:
         """The equations that fix x, and those that fix whatever else in them is ``driven``."""
         ties = [pair for pair in self._ties if not pair[1].determined & varied]
         unknowns, chosen = {x}, list[tuple[Assumed, Tie]]()
@@ -221,7 +226,7 @@ class Setting:
             if y.free_symbols <= symbols
         )
         inputs = tuple(sp.ordered(symbols - unknowns))
-        return System(equations, tuple(sp.ordered(unknowns)), inputs, conditions)
+        return EquationSystem(equations, tuple(sp.ordered(unknowns)), inputs, conditions)
 
 
 def _require_variables(assumed: sp.Basic) -> None:
@@ -233,21 +238,6 @@ def _require_variables(assumed: sp.Basic) -> None:
                 f"the assumed {show(node)} would be zero, since nothing says how {show(body)} "
                 f"depends on {show(variables[0])}; define it, or make it an unknown function"
             )
-
-
-def distinct_equations(equations: Iterable[sp.Eq]) -> tuple[sp.Eq, ...]:
-    """The equations without repeats, such as the two off-diagonal entries of a symmetric one."""
-    found: dict[frozenset[sp.Expr], sp.Eq] = {}
-    for equation in equations:
-        found.setdefault(_either_way(equation), equation)
-    return tuple(found.values())
-
-
-@lru_cache(maxsize=4096)
-def _either_way(equation: sp.Eq) -> frozenset[sp.Expr]:
-    gap = equation.lhs - equation.rhs
-    gap = sp.expand_mul(gap) if len(gap.atoms(sp.Add)) < 12 else gap
-    return frozenset((gap, -gap))
 
 
 def _telling(hypotheses: Iterable[sp.Basic]) -> Hypotheses:
