@@ -252,7 +252,7 @@ def _newton_root(
 def _start(x: sp.Symbol, generator: random.Random, is_large: bool) -> acb:
     """From far above, Newton's method finds the stabilising solution of a Riccati equation."""
     if is_large and generator.random() < 0.7:
-        size = round(10 ** generator.uniform(0, 3))
+        size: float = round(10 ** generator.uniform(0, 3))
     else:  # it is a short fraction, since a part that need not move stays as it is
         size = generator.randint(1, 15) * 2 ** generator.choice((-3, -3, -2, -1, 1, -6, -10))
     way = -1 if x.is_nonpositive else 1 if x.is_nonnegative else generator.choice((1, 1, -1))
