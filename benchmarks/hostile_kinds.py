@@ -5,9 +5,11 @@ a wider range, with a witness at which its sides plainly differ, or it is wrong 
 Neither the prover nor the cross-check has any part in saying which a statement is.
 """
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import sympy as sp
+from hostile_assumptions import determined, fields, next_term, resonance, special_value
+from hostile_cases import Case, fails, number, twin
 from hostile_laws import FUNCTIONS, SLOPES, STEPS, Law, equations, held, relations_of_reals
 from hostile_ranges import HALF, THIRD, dummy, variable
 from sympy import (
@@ -37,52 +39,6 @@ a, t = sp.symbols("a t", positive=True)
 k = sp.Symbol("k", integer=True)
 
 
-@dataclass(frozen=True)
-class Case:
-    """A relation with the options for `Claim`. It is true unless it has a ``witness``."""
-
-    left: sp.Expr
-    op: str
-    right: sp.Expr
-    where: tuple = ()
-    #: Values at which it fails. They may be none, if it has no symbols or fails everywhere.
-    witness: dict | None = field(default=None, compare=False)
-    digits: int | None = None
-    order: str = "entrywise"
-
-    @property
-    def statement(self):
-        """What `Claim` is given."""
-        if self.op == "==":
-            return self.left, self.right
-        return sp.Rel(self.left, self.right, self.op, evaluate=False)
-
-
-def _at(node, point):
-    """The expression at a point. Special functions become floats, which spares SymPy much work."""
-    if not node.args or node.is_Piecewise:
-        return node.xreplace(point)
-    value = node.func(*(_at(part, point) for part in node.args))
-    is_special = node.is_Function and "elementary" not in type(node).__module__
-    return value.evalf(30, chop=1e-27) if is_special and not value.is_Rational else value
-
-
-def fails(left, op, right, point):
-    """Whether SymPy finds both sides at the point, and the relation plainly does not hold."""
-    try:
-        exact = [_at(sp.S(side), point) for side in (left, right)]
-        values = [complex(side.evalf(20, chop=1e-17, maxn=60)) for side in exact]
-    except (ArithmeticError, TypeError, ValueError):
-        return False
-    size, gap = max(map(abs, values)), values[0] - values[1]
-    if not all(abs(x) < 1e100 for x in values) or (op != "==" and any(x.imag for x in values)):
-        return False
-    if op in ("<", ">") and exact[0] == exact[1]:
-        return True
-    margin = 1e-6 * size + 1e-15
-    return abs(gap) > margin if op == "==" else gap.real * (1 if "<" in op else -1) > margin
-
-
 def on(v, law, value=None):
     """The law on a variable's range. ``value`` is its left side without integrals and the like."""
     case = Case(sp.S(law.left), law.op, sp.S(law.right), tuple(v.where))
@@ -94,11 +50,6 @@ def on(v, law, value=None):
         if (value is not None and left.xreplace(point) == oo) or fails(left, *law[2:], point):
             return replace(case, witness=point)
     return None
-
-
-def number(random):
-    """A fraction that is not zero."""
-    return Rational(random.choice((-1, 1)) * random.randint(1, 9), random.choice((1, 1, 2, 3, 7)))
 
 
 def disguised(random, law):
@@ -178,8 +129,8 @@ def needle(random):
 def two_symbols(random):
     """Hypotheses that tie two symbols together, which may be Dummies that print alike."""
     facts = random.choice([{}, {"real": True}])
-    is_twin, c = random.random() < 0.4, abs(number(random))
-    z, w = (dummy(i, **facts) for i in (1, 2)) if is_twin else sp.symbols("z w", **facts)
+    istwin, c = random.random() < 0.4, abs(number(random))
+    z, w = (dummy(i, **facts) for i in (1, 2)) if istwin else sp.symbols("z w", **facts)
     pairs = [
         ([z > 0, w > 0], True, (1, 2)),
         ([z > c * w, w > 0], True, (3 * c, 1)),
@@ -206,36 +157,25 @@ def two_symbols(random):
     return Case(*law[1:], tuple(where), point) if fails(*law[1:], point) else None
 
 
-def _twin(random, left, right, wrong, witness=None, **options):
-    """The equation with its true right side, or with a wrong one that differs at the witness."""
-    if random.random() < 0.5:
-        return Case(left, "==", sp.S(right), **options)
-    if right != oo and wrong != oo and not fails(right, "==", wrong, witness or {}):
-        return None
-    return Case(left, "==", sp.S(wrong), witness=witness or {}, **options)
-
-
 def derivative(random):
     """The chain rule, slopes at a Piecewise's joins, and integrals whose ends or jumps move."""
     (f, slope), c, m = random.choice(SLOPES), number(random), number(random)
     form, at = random.randrange(5), {s: m + 1, a: abs(m)}
     if form == 0:
-        return _twin(
-            random, Derivative(f(c * s + m), s), c * slope(c * s + m), slope(c * s + m), at
-        )
+        return twin(random, Derivative(f(c * s + m), s), c * slope(c * s + m), slope(c * s + m), at)
     if form == 1:  # one point is given its own piece, which has no slope
         joined = Piecewise((f(c * s), sp.Ne(s, m)), (f(c * m), True))
-        return _twin(random, Subs(Derivative(joined, s), s, m), c * slope(c * m), 0)
+        return twin(random, Subs(Derivative(joined, s), s, m), c * slope(c * m), 0)
     if form == 2:
         joined = Piecewise((f(c * m), Eq(s, m)), (f(c * s), True))
         wrong = Piecewise((0, Eq(s, m)), (c * slope(c * s), True))
-        return _twin(random, Derivative(joined, s), c * slope(c * s), wrong, {s: m})
+        return twin(random, Derivative(joined, s), c * slope(c * s), wrong, {s: m})
     if form == 3:
         step = Integral(Piecewise((c, t < abs(m) * a), (0, True)), (t, 0, oo))
-        return _twin(random, Derivative(step, a), c * abs(m), 0, at)
+        return twin(random, Derivative(step, a), c * abs(m), 0, at)
     # The variable is y and not the positive t, for which SymPy would drop an absolute value.
     moving = Derivative(Integral(slope(y), (y, 0, c * s)), s)
-    return _twin(random, moving, c * slope(c * s), slope(c * s), at)
+    return twin(random, moving, c * slope(c * s), slope(c * s), at)
 
 
 def sums(random):
@@ -247,7 +187,7 @@ def sums(random):
         g = random.choice([k**2, k**3 + c * k, 1 / (k + 2), 2**k, (-1) ** k * k])
         steps = Sum(c * g - c * g.xreplace({k: k - 1}), (k, 1, n))
         end, start = (c * g.xreplace({k: x}) for x in (n, sp.S.Zero))
-        return _twin(random, steps, end - start, end - c * g.xreplace({k: sp.S.One}), at)
+        return twin(random, steps, end - start, end - c * g.xreplace({k: sp.S.One}), at)
     swing = Sum((-1) ** k * k, (k, 1, n))
     if form == 1:  # it is n/2 for an even n, and -(n + 1)/2 for an odd one
         bound = random.randint(2, 400)
@@ -258,7 +198,7 @@ def sums(random):
         return Case(c * swing, "==", c * n / 2, witness=witness)
     if form == 3:  # at half-integers, cos(2πs) is -1
         halves = Sum(c * cos(2 * pi * s), (s, HALF, n - HALF))
-        return _twin(random, halves, -c * n, c * n, at)
+        return twin(random, halves, -c * n, c * n, at)
     v = variable(random, "real")
     value = Piecewise((c / (1 - v.u), Abs(v.u) < 1), (oo, True))
     return on(v, Law("small", Sum(c * v.u**k, (k, 0, oo)), "==", c / (1 - v.u)), value)
@@ -283,7 +223,7 @@ def integrals(random):
         return Case(across, "==", 1 / (m - c) - 1 / m, witness=witness) if m != c else None
     if form == 3:
         area = ((c - m) * Abs(c - m) + m * Abs(m)) / 2
-        return _twin(random, Integral(Abs(s - m), (s, 0, c)), area, Abs(c**2 / 2 - m * c))
+        return twin(random, Integral(Abs(s - m), (s, 0, c)), area, Abs(c**2 / 2 - m * c))
     if form == 4:
         jump = random.choice([0, 0, 1, -2, Rational(1, 10**6)])
         pieces = Piecewise((exp(c * (s - m)), s < m), (2 + jump - exp(c * (m - s)), True)) / c
@@ -291,8 +231,8 @@ def integrals(random):
         return Case(Integral(exp(-c * Abs(s - m)), s), "==", pieces, witness=witness)
     f, slope = random.choice(SLOPES)
     if form == 5:
-        return _twin(random, Integral(c * slope(c * s), s), f(c * s), f(c * s) + s / 1000, {s: m})
-    return _twin(random, Integral(slope(s), (s, m, c)), f(c) - f(m), f(c), digits=10)
+        return twin(random, Integral(c * slope(c * s), s), f(c * s), f(c * s) + s / 1000, {s: m})
+    return twin(random, Integral(slope(s), (s, m, c)), f(c) - f(m), f(c), digits=10)
 
 
 def limits(random):
@@ -304,7 +244,7 @@ def limits(random):
         return on(v, Law("positive", ratio, "==", c), c * sp.sign(v.u))
     if form == 1:
         late = 10 ** random.randint(1, 60)
-        return _twin(random, Limit((c * t + m * late) / (t + late), t, oo), c, m)
+        return twin(random, Limit((c * t + m * late) / (t + late), t, oo), c, m)
     if form == 2:
         tiny = Rational(1, 10 ** random.randint(0, 120))
         decay = random.choice([1, 1 / t])
@@ -318,7 +258,7 @@ def limits(random):
     if form == 4:
         side = random.choice("+-")
         way = 1 if side == "+" else -1
-        return _twin(random, Limit(c * Abs(s - m) / (s - m), s, m, side), way * c, -way * c)
+        return twin(random, Limit(c * Abs(s - m) / (s - m), s, m, side), way * c, -way * c)
     where = random.choice([(), (s < 0,), (s > 0,)])
     witness = None if where == (s < 0,) else {}
     return Case(c * Abs(s) + m * s**3, "==", -c * s + sp.O(s**2, s), where, witness)
@@ -331,7 +271,7 @@ def floats(random):
     if random.random() < 0.5:
         right = sp.Float(float(p * q)) * y**2
         left = held(sp.Mul, sp.Float(float(p)) * y, sp.Float(float(q)) * y)
-        return _twin(random, left, right, right * 1.0001, {y: sp.S.One}, digits=10)
+        return twin(random, left, right, right * 1.0001, {y: sp.S.One}, digits=10)
     op, matrix = random.choice([">", ">="]), sp.ImmutableMatrix([[pp, pq], [pq, qq]])
     zero = sp.ImmutableMatrix(sp.zeros(2))
     return Case(matrix, op, zero, (), {} if op == ">" else None, 8, "definite")
@@ -375,4 +315,9 @@ KINDS = {
     integrals: 2,
     limits: 4,
     matrices: 3,
+    fields: 2,
+    determined: 2,
+    resonance: 1,
+    special_value: 1,
+    next_term: 1,
 }

@@ -33,6 +33,7 @@ from phasetrack.derivations.prover.enclosures.evaluation import OutOfTimeError
 from phasetrack.derivations.prover.problem import Allowance, Budget, NeedsSearchError, Problem
 from phasetrack.derivations.prover.trial import Trial
 from phasetrack.derivations.running.two_routes import Question, VetoedError, answer
+from phasetrack.derivations.statements.assumptions import Assumed
 from phasetrack.derivations.statements.background import Background
 from phasetrack.derivations.statements.glossary import Glossary
 from phasetrack.derivations.statements.statement import read_statement
@@ -125,8 +126,13 @@ def judge(case, mode, work=WORK):
     try:
         read = read_statement(case.statement, case.digits, list(case.where), case.order, SECONDS)
         [link] = read.links
-        Background(Glossary(), 0, []).where(read.hypotheses).require_one_reading([link])
-        problem = Problem(*link, read.hypotheses, read.digits, read.is_definite)
+        assumed = Assumed(Glossary(), (), read.hypotheses, case.determines)
+        background = Background(assumed.glossary, 0, [assumed])
+        background.require_one_reading([link])
+        hypotheses = background.given(link).hypotheses if case.determines else read.hypotheses
+        options = {"determined": frozenset(case.determines)}
+        settled = background.link(link, verbatim=True)
+        problem = Problem(*settled, hypotheses, read.digits, read.is_definite, **options)
         if mode == "shipped":
             found = staged(answer, Question(problem, problem), work)
         else:
@@ -211,6 +217,7 @@ def describe(result, only=None):
     lines = [
         f"{result.kind}: {case.left} {case.op} {case.right}, where {list(case.where)}",
         f"with {', '.join(sorted(map(sp.srepr, symbols)))}; digits={case.digits}",
+        f"determines {list(case.determines)}",
         "is true" if result.is_true else f"is false, at {case.witness}",
         *(f"{mode}: {' - '.join(result.verdicts[mode][:2])}" for mode in MODES),
         f"--replay {result.name}{f' --kind {only}' if only else ''}",

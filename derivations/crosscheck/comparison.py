@@ -43,6 +43,8 @@ class Assertion:
     hypotheses: tuple[sp.Basic, ...] = ()
     digits: int | None = None
     is_definite: bool = False
+    #: The symbols for which the equations among the hypotheses are meant to be solved.
+    determined: frozenset[sp.Basic] = frozenset()
 
     @cached_property
     def orders(self) -> list[sp.Order]:

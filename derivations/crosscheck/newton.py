@@ -6,7 +6,7 @@ That places the cross-check's own points, and gives a determined symbol its valu
 from __future__ import annotations
 
 import random
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -77,10 +77,17 @@ def _followed(
     return _followed(frame, system, start, middle, there, left - 1)
 
 
-def solved(root: Any, relations: Sequence[sp.Basic], point: Point, turn: int) -> Point:
+def solved(
+    root: Any,
+    relations: Sequence[sp.Basic],
+    point: Point,
+    turn: int,
+    determined: Collection[sp.Basic] = (),
+) -> Point:
     """The point with a few coordinates moved, so that the sides of each relation are equal.
 
-    Which coordinates move depends on ``turn``. Whole numbers are moved only as a last resort.
+    Which coordinates move depends on ``turn``, but mostly they are the ``determined`` symbols.
+    Whole numbers are moved only as a last resort.
     """
 
     def gaps(at: Point) -> list[Number]:
@@ -92,13 +99,15 @@ def solved(root: Any, relations: Sequence[sp.Basic], point: Point, turn: int) ->
     names = {x for relation in relations for x in relation.atoms(sp.Symbol, sp.MatrixSymbol)}
     keys = [x for x in point if (x[0] if isinstance(x, tuple) else x) in names]
     random.Random(turn).shuffle(keys)
-    keys.sort(key=lambda x: bool(getattr(x, "is_integer", False)))
+    first = determined if turn % 3 < 2 else ()
+    keys.sort(key=lambda x: (bool(getattr(x, "is_integer", False)), x not in first))
     return _met(gaps, point, keys)
 
 
 def _met(gaps: Callable[[Point], list[Number]], point: Point, keys: Sequence[Any]) -> Point:
     """The point with the first of these coordinates that can do so moved to close the gaps."""
-    moves = [(x, 1) for x in keys] + [(x, 1j) for x in keys if not getattr(x, "is_real", False)]
+    ways = {x: (1,) if getattr(x, "is_real", False) else (1, 1j) for x in keys}
+    moves = [(x, way) for x in keys for way in ways[x]]
     point, bits = dict(point), mp.prec
     with mp.workprec(2 * bits + 32):
         for _ in range(_MAX_NEWTON_STEPS):

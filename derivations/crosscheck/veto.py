@@ -133,7 +133,11 @@ class _Inspection:
     def _admitted(self, point: Point, turn: int) -> Frame:
         """The point, moved so as to meet the equations. It must meet the other hypotheses too."""
         equations = [x for x in self.hypotheses if isinstance(x, sp.Eq)]
-        met = solved(self.root, equations, point, turn) if equations else point
+        met = (
+            solved(self.root, equations, point, turn, self.assertion.determined)
+            if equations
+            else point
+        )
         frame = self.root.instead(met)
         others = tuple(x for x in self.hypotheses if x not in equations)
         is_moved = met is not point or turn < 0

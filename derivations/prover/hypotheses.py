@@ -6,12 +6,14 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 import sympy as sp
+from sympy.core.cache import cacheit
 
 from ...support.faults import note_fault
-from ..statements.hypotheses import MAX_HYPOTHESES
 from .problem import Problem, compares_matrices
 from .signs.calculus import certain
 from .variables import substituted
+
+_MAX_GENERATION = 1
 
 
 def must_be_real(hypotheses: Iterable[sp.Basic]) -> set[sp.Expr]:
@@ -96,6 +98,7 @@ def with_real(problem: Problem, symbols: list[sp.Symbol]) -> Problem:
     return replace(changed, origins=origins, determined=determined)
 
 
+@cacheit  # type: ignore[untyped-decorator]
 def absorbed(problem: Problem) -> tuple[Problem, dict[sp.Expr, sp.Expr]]:
     """The problem in new symbols whose declarations say what linear hypotheses did.
 
@@ -105,12 +108,12 @@ def absorbed(problem: Problem) -> tuple[Problem, dict[sp.Expr, sp.Expr]]:
     """
     old = {x: x for x in problem.whole.free_symbols if x.is_Symbol}
     waiting, kept = [part for h in problem.hypotheses for part in _parts(h)], list[sp.Basic]()
-    left, right = problem.left, problem.right
-    for _ in range(4 * MAX_HYPOTHESES):
-        if not waiting:
-            break
-        hypothesis = waiting.pop(0)
-        if (found := _solved(hypothesis)) is None:
+    left, right, generations = problem.left, problem.right, [0] * len(waiting)
+    while waiting:
+        hypothesis, generation = waiting.pop(0), generations.pop(0)
+        found = _solved(hypothesis)
+        # Absorbing one condition may leave another behind, and that could go on for ever.
+        if found is None or (generation > _MAX_GENERATION and set(found[2]) - {sp.true}):
             kept += [] if hypothesis is sp.true else [hypothesis]
             continue
         x, value, conditions = found
@@ -125,6 +128,7 @@ def absorbed(problem: Problem) -> tuple[Problem, dict[sp.Expr, sp.Expr]]:
             continue
         left, right = changed[:2]
         kept, waiting = list(changed[2]), [*changed[3], *conditions]
+        generations += [generation + 1] * len(conditions)
         old = {name: expr.xreplace({x: value}) for name, expr in old.items()}
     hypotheses = tuple(h for h in (*kept, *waiting) if h is not sp.true)
     return replace(problem, left=left, right=right, hypotheses=hypotheses), old

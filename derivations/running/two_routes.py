@@ -92,7 +92,7 @@ def _answer(question: Question, budget: Budget) -> Evidence:
 def as_written(question: Question) -> Assertion:
     """The user's relation, in the cross-check's own terms."""
     x = question.written
-    return Assertion(x.left, x.op, x.right, x.hypotheses, x.digits, x.is_definite)
+    return Assertion(x.left, x.op, x.right, x.hypotheses, x.digits, x.is_definite, x.determined)
 
 
 def _vetoed(verdict: str, opinion: Opinion) -> VetoedError:

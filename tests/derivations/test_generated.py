@@ -4,7 +4,8 @@ from collections import Counter
 
 import pytest
 import sympy as sp
-from hostile_kinds import KINDS, Case, fails
+from hostile_cases import Case, fails
+from hostile_kinds import KINDS
 from hostile_laws import FUNCTIONS, STEPS, equations, relations_of_reals
 from hostile_ranges import RANGES, closure
 from hostile_statements import MODES, describe, examine, judge, run

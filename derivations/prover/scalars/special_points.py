@@ -33,7 +33,7 @@ from ..signs.calculus import certain
 _WAVES = (sp.sin, sp.cos, sp.exp)
 _MAX_CASES = 30
 #: The most combinations of whole numbers, if each needs an integral or a sum, and otherwise.
-_MAX_COSTLY, _MAX_COMBINATIONS = 100, 700
+_MAX_COSTLY, _MAX_COMBINATIONS = 81, 700
 #: Z3 is asked for points only in so many symbols, since it is asked once for each of them.
 MAX_SYMBOLS_FOR_Z3 = 12
 
