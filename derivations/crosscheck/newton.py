@@ -20,7 +20,7 @@ from .inexact import ZERO, Inexact, Number, UnsureError, is_nonzero, mp, raw
 from .matrices import entries
 
 Point: TypeAlias = dict[Any, Any]
-_MAX_NEWTON_STEPS = 40
+_MAX_NEWTON_STEPS, _MAX_GROWTH = 60, 64
 #: How many times the way to a distant solution may be halved.
 _MAX_HALVINGS = 7
 
@@ -118,6 +118,8 @@ def _met(gaps: Callable[[Point], list[Number]], point: Point, keys: Sequence[Any
                 is_crossing = getattr(x, "is_nonzero", False) and x.is_real and step / old <= -1
                 is_signed = is_crossing and (x.is_positive or x.is_negative)
                 new = old / 4 if is_signed else old + way * step
+                if getattr(x, "is_positive", False) and new > _MAX_GROWTH * old:
+                    new = _MAX_GROWTH * old  # from far above, a high power comes down only slowly
                 point[x] = new if abs(new) > mp.ldexp(1, -3 * bits // 2) else ZERO
                 is_done &= abs(step) <= mp.ldexp(abs(new) or 1, -bits // 2 - 24)
             if is_done:

@@ -82,7 +82,7 @@ class Reading:
             id if id[:1].isalpha() else f"manuscript-{id}", title=path.name
         )
         self._outline = self.derivation._outline
-        self._outline.unchecked = 0
+        self._outline.unchecked, self._outline.glossary.has_unique_names = 0, True
         self.scope = Names(self._outline.glossary, Usage())
         self.refusals: list[UnreadableError] = []
         self._defaults = Mark(Place(str(path), 1), "options", timeout=Statement.timeout)
@@ -253,7 +253,8 @@ class Reading:
             scope.assumed |= (names := scope.glossary.needed_for(link.whole))
             if link.sign == "==":
                 scope.tied |= names
-                scope.determine(scope.glossary.needed_for(sp.Tuple(*determined)) & names, names)
+                fixed = scope.glossary.needed_for(sp.Tuple(*determined))
+                scope.determine(fixed & names or fixed, names)
 
     def _check(self, links: list[ReadLink], mark: Mark) -> None:
         """Add one check for each numbered equation, or more if its links differ in conditions."""

@@ -25,37 +25,45 @@ from .solving.implicit import with_solutions_resolved
 _NOT_PLAIN = (*BINDERS, sp.Derivative, sp.Subs, sp.Order, sp.MatrixExpr, sp.Indexed, AppliedUndef)
 
 
-def doubtful_parts(expr: sp.Basic, simplified: Callable[[sp.Basic], sp.Expr]) -> list[sp.Expr]:
+def doubtful_parts(
+    expr: sp.Basic, simplified: Callable[[sp.Basic], sp.Expr]
+) -> tuple[list[sp.Expr], list[sp.Expr]]:
     """The reciprocal of each divisor that may be zero, and each call that may meet a pole.
 
-    The formula may be verbatim, so each part is ``simplified`` by itself, where it cannot cancel.
+    The second list has the divisors that have no value at a mere point, such as f(a) − f(b). The
+    formula may be verbatim, so each part is ``simplified`` by itself, where it cannot cancel.
     """
-    found = []
-    for node in dict.fromkeys(_always_needed(expr, frozenset(), set())):
+    found, unseen = [], []
+    bound = {x for node in expr.atoms(*BINDERS, sp.Subs) for x in variables_of(node)}
+    for node in _always_needed(expr):
+        is_plain = not node.has(*_NOT_PLAIN, Solution, *bound)
         if node.is_Pow and not (node.exp.is_Rational and node.exp >= 0):
             base, exponent = map(simplified, node.args)
             if certain(exponent).is_negative and not certain(base).is_nonzero:
-                found.append(sp.Pow(base, -1, evaluate=False))
-        elif (known := row(node)) is not None and not node.is_Pow:
+                found += [sp.Pow(base, -1, evaluate=False)] if is_plain else []
+                unseen += [] if is_plain or base.has(*BINDERS, Solution) else [base]
+        elif is_plain and (known := row(node)) is not None and not node.is_Pow:
             args = list(map(simplified, node.args))
             is_regular = all(certain(g).is_nonzero for g in known.poles(*args))
             if not (is_regular and all(certain(g).is_positive for g in known.gamma_poles(*args))):
                 found.append(node.func(*args, evaluate=False))
-    return list(dict.fromkeys(found))
+    return list(dict.fromkeys(found)), list(dict.fromkeys(unseen))
 
 
-def _always_needed(
-    node: sp.Basic, bound: frozenset[sp.Basic], seen: set[sp.Basic]
-) -> Iterator[sp.Basic]:
+def _always_needed(expr: sp.Basic) -> Iterator[sp.Basic]:
     """The powers and calls without whose values there is none. A piece may never be chosen."""
-    if node in seen or isinstance(node, sp.Piecewise | sp.Order):
-        return
-    seen.add(node)
-    if isinstance(node, sp.Pow | sp.Function) and not node.has(*_NOT_PLAIN, Solution, *bound):
-        yield node
-    inside = bound if isinstance(node, sp.Derivative) else bound | set(variables_of(node))
-    for part in node.args:
-        yield from _always_needed(part, inside, seen)
+    waiting, seen = [expr], set()
+    while waiting:
+        if (node := waiting.pop()) in seen or isinstance(node, sp.Order):
+            continue
+        seen.add(node)
+        if isinstance(node, sp.Piecewise):
+            pieces = (set(_always_needed(piece)) for piece, _ in node.args)
+            yield from sp.ordered(set.intersection(*pieces))
+            continue
+        if isinstance(node, sp.Pow | sp.Function) and not node.is_Matrix:
+            yield node
+        waiting += node.args
 
 
 def has_a_value(problem: Problem, budget: Budget) -> bool | None:

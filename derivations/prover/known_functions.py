@@ -20,6 +20,7 @@ from sympy.core.function import Application, AppliedUndef
 
 from ...symbolic.arithmetic.powers import HeldPower
 from ...symbolic.arithmetic.roots import FactorCoefficient, RootSum
+from ..statements.solutions import Solution
 from .enclosures import functions as balls
 from .enclosures.functions import by_order
 from .signs.calculus import certain
@@ -234,7 +235,7 @@ _GRAMMAR = (
     *(sp.Integral, sp.Sum, sp.Product, sp.Limit, sp.Derivative, sp.Subs, sp.Order, sp.CRootOf),
     *(sp.MatrixExpr, sp.MatrixBase, sp.Trace, sp.Determinant, sp.Indexed, sp.IndexedBase, sp.Idx),
     *(AppliedUndef, sp.matrices.expressions.matexpr.MatrixElement, sp.hyper),
-    *OF_ROOTS,
+    *(*OF_ROOTS, Solution),
 )
 #: SymPy takes conj f(x) to be f(conj x) for these even on the cut, where that is false.
 _WRONGLY_MIRRORED: tuple[type, ...] = (sp.loggamma, sp.uppergamma, sp.lowergamma)
@@ -324,6 +325,8 @@ def is_real(expr: sp.Basic) -> bool:
     """
     if isinstance(expr, sp.Abs | sp.re | sp.im | sp.arg | HeldPower):
         return True
+    if isinstance(expr, Solution):
+        return bool(expr.unknown.is_real)
     if isinstance(expr, sp.Piecewise):
         return all(is_real(piece) for piece, _ in expr.args)
     if expr.is_Atom or isinstance(expr, AppliedUndef | sp.Indexed | sp.CRootOf):

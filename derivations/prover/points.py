@@ -20,6 +20,8 @@ _MAX_TRIES = 3000
 _FEW_EQUATIONS = 4
 #: How many choices of the symbols to solve for are tried, and how many guesses in a row may fail.
 _VARIANTS, _MAX_MISSES = 4, 60
+#: How often Newton's method may fail with the first choice. The others get fewer chances.
+_MAX_FAILED_STARTS = 120
 #: At how many of the first guesses every branch is taken, and the most branches that there may be.
 _BRANCHED, _MAX_BRANCHES = 2, 16
 
@@ -65,7 +67,9 @@ def _built(
     others = (x for h in problem.hypotheses for x in sp.And.make_args(h) if x not in equations)
     loose, choices, count = replace(problem, hypotheses=tuple(others)), [], 0
     for variant in range(_VARIANTS):
-        builder = Builder(problem, fixed, variant, deadline)
+        builder = Builder(
+            problem, fixed, variant, deadline, min(tries, _MAX_FAILED_STARTS) // (1 + 3 * variant)
+        )
         if builder.unknowns in choices or count >= 6:
             continue
         choices.append(builder.unknowns)

@@ -35,6 +35,8 @@ class Problem:
     trusted: frozenset[str] = frozenset()
     #: If it asks for more than the user did: why a counterexample may be none.
     caveat: str = ""
+    #: It says nothing where one of these is zero, although the user's statement may.
+    divisors: tuple[sp.Expr, ...] = ()
 
     @property
     def gap(self) -> sp.Expr:

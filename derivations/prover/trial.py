@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from itertools import islice
 
 import sympy as sp
 
@@ -175,6 +176,17 @@ class Trial:
                 self.doubt = self.doubt or UndecidedError(
                     Message("the two sides meet near ", place)
                 )
+
+
+def agrees_somewhere(problem: Problem, budget: Budget) -> bool:
+    """Whether the sides have values at an early point, and balls cannot tell them apart there."""
+    for point in islice(points(problem, thorough=False, budget=budget), 4):
+        with working_precision(512), suppress(UndecidedError):
+            scope = scope_at(point, 64, budget.deadline, EFFORT, False)
+            left, right = map(scope.value, problem.sides)
+            if left.is_finite() and right.is_finite():
+                return bool(left.overlaps(right))
+    return False
 
 
 def _with_exact_values(problem: Problem, point: Point) -> Problem:

@@ -13,6 +13,7 @@ import sympy as sp
 
 from ...support.errors import show
 from ..evidence import UndecidedError
+from ..statements.unevaluated import substitution
 from .enclosures.evaluation import BINDERS
 from .signs.calculus import certain
 
@@ -36,7 +37,7 @@ def with_own_variables(expr: sp.Basic, names: _Names | None = None) -> sp.Basic:
             for index, (x, value) in enumerate(zip(expr.variables, point, strict=True))
         ]
         inside = {**names, **dict(zip(expr.variables, new, strict=True))}
-        return sp.Subs(with_own_variables(expr.expr, inside), new, point)
+        return substitution(with_own_variables(expr.expr, inside), new, point)
     if isinstance(expr, sp.Derivative):
         for x in (x for x, _ in expr.variable_count if x in names and not names[x].is_Symbol):
             y = sp.Dummy(x.name, real=True)

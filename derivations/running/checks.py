@@ -101,7 +101,7 @@ class CheckJudge(Judge):
                 try:
                     ask_within(asker, link, tiers.core, tiers)
                 except PartlyRefutedError:
-                    asker.ask(link, tiers.every)
+                    ask_within(asker, link, tiers.every, tiers)
         require_values(settled, attempt.hypotheses, asker)
         is_rounded = settled.verbatim.whole.has(sp.Float)
         self._held.append((Lemma(self.claim, link, attempt.hypotheses, is_rounded), attempt.used))

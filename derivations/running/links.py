@@ -80,7 +80,7 @@ class Judge:
             zip(links, asker.statement.origins, strict=True), 1
         ):
             try:
-                passes.append(self._as_meant(link, origin, replace(asker, spent={})))
+                passes.append(self._as_meant(link, origin, replace(asker, spent=[])))
             except Exception as error:
                 text = asker.statement.text(RelationChain((link.left, link.right), (link.sign,)))
                 failure = failure_from(error, f"link {number}, {text}" if links[1:] else text)

@@ -41,6 +41,8 @@ _T = TypeVar("_T")
 _MAX_WORKERS = 4
 _QUICK_SECONDS = 2
 _START_SECONDS = 120
+#: What a search is charged for the new worker that the next one will need.
+_RESTART_SECONDS = 0.5
 #: The ways in which a request can end without an answer from the task.
 _STOPPED = ("time", "memory", "lost")
 _START = (
@@ -168,6 +170,7 @@ def _search(
         result = "; ".join(filter(None, [result, worker.last_words()]))
     if kind in _STOPPED or worker.memory() > MAX_MEMORY / 4:
         worker.stop()
+        watch.spent += _RESTART_SECONDS
     else:
         idle.append(worker)
     if kind == "refuted":
@@ -179,11 +182,16 @@ def _search(
     if fault:
         raise FaultError(fault)
     causes = {
-        "time": f"timed out after {seconds:g} s (raise timeout= to search for longer)",
+        "time": timed_out(seconds),
         "memory": f"the search needed more than {MAX_MEMORY / 2**30:g} GiB of memory",
         "lost": "the process that was searching for a proof ended unexpectedly",
     }
     raise UndecidedError("; ".join(filter(None, [causes.get(kind), result])))
+
+
+def timed_out(seconds: float) -> str:
+    """The reason for being undecided when the user's timeout has run out."""
+    return f"timed out after {seconds:g} s (raise timeout= to search for longer)"
 
 
 def _take(idle: list[_Worker]) -> _Worker:

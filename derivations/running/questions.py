@@ -17,11 +17,11 @@ from ..prover.problem import Budget, Problem, compares_matrices
 from ..statements.background import Given
 from ..statements.hypotheses import Hypotheses
 from ..statements.statement import Link, Numeral, Statement
-from .pool import Pool, Stopwatch, within
+from .pool import Pool, Stopwatch, timed_out, within
 from .two_routes import Question, answer
 
-#: When a relation's timeout is used up, each further question still gets this share of it.
-_LEAST_SHARE = 0.1
+#: When a relation's timeout is used up, a few further questions still get a small share of it.
+_LEAST_SHARE, _MOST_OVERRUN, _SPARE_SECONDS = 0.1, 0.3, 0.5
 
 
 class _Started(NamedTuple):
@@ -43,8 +43,10 @@ class Asker:
     verbatim: Link | None = None
     #: In a derivation, all the hypotheses, which say what is determined.
     given: Given = field(default=Given(()))
+    #: Whether only a counterexample is of interest, so that little work should go into a proof.
+    is_screening: bool = False
     #: The time that each question has taken. Copies of the asker share this.
-    spent: dict[Future[Any], float] = field(default_factory=dict)
+    spent: list[float] = field(default_factory=list)
 
     def begin(
         self,
@@ -62,7 +64,10 @@ class Asker:
         easier = self._problems(posed or link, (*hypotheses, *known))
         if self.verbatim and self.verbatim.whole.has(sp.Float):
             easier = [replace(x, is_rounded=True) for x in easier]
-        return [self._start(answer, Question(*x)) for x in zip(written, easier, strict=True)]
+        questions = [Question(*pair) for pair in zip(written, easier, strict=True)]
+        if self.is_screening:
+            questions = [replace(x, proof_seconds=1) for x in questions]
+        return [self._start(answer, x) for x in questions]
 
     def ask(
         self,
@@ -90,17 +95,21 @@ class Asker:
 
     def _start(self, task: Callable[[Any, Budget], Any], subject: Hashable) -> _Started:
         timeout = self.statement.timeout
-        watch = Stopwatch(max(timeout - sum(self.spent.values()), _LEAST_SHARE * timeout))
-        return self.run.once(
-            (task, subject, timeout),
-            lambda: _Started(self.pool.begin(task, subject, timeout, watch), watch),
-        )
+
+        def begin() -> _Started:
+            if (left := timeout - sum(self.spent)) < -_MOST_OVERRUN * timeout - _SPARE_SECONDS:
+                raise UndecidedError(timed_out(timeout))
+            watch = Stopwatch(max(left, _LEAST_SHARE * timeout))
+            return _Started(self.pool.begin(task, subject, timeout, watch), watch)
+
+        return self.run.once((task, subject, timeout), begin)
 
     def _result(self, started: _Started) -> Any:
         try:
             return started.future.result()
         finally:
-            self.spent[started.future] = started.watch.spent
+            self.spent.append(started.watch.spent)
+            started.watch.spent = 0  # an answer that is used again costs nothing
 
     def _problems(self, link: Link, hypotheses: Hypotheses) -> list[Problem]:
         """The equations and inequalities that together say what the link does."""

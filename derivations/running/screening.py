@@ -17,6 +17,7 @@ from ..prover.signs.calculus import certain
 from ..statements.background import Background
 from ..statements.check import Check, Settled
 from ..statements.claim import Claim
+from ..statements.declared import DeclaredUse, is_declared
 from ..statements.definitions import Defined
 from ..statements.hypotheses import Hypotheses
 from ..statements.outline import Outline
@@ -28,6 +29,8 @@ from .tiers import ask_in_turn
 
 #: The options with which a definition is tested for a counterexample. No proof is needed there.
 _SCREENING = Statement((), digits=8)
+#: What a name may be declared to be that no sample could show.
+_UNSAMPLED = ("rational", "irrational", "algebraic", "transcendental", "prime", "composite")
 _SIGNS = {"positive": ">", "negative": "<", "nonnegative": ">=", "nonpositive": "<="}
 
 
@@ -41,11 +44,20 @@ def require_sound_definitions(check: Check, named: Link, settled: Settled, asker
     options = replace(
         _SCREENING, timeout=asker.statement.timeout, is_definite=asker.statement.is_definite
     )
-    screen = replace(asker, statement=options, verbatim=None, given=background.given())
+    screen = replace(
+        asker, statement=options, verbatim=None, given=background.given(), is_screening=True
+    )
     needed = glossary.needed_for(named.whole)
     for entry in (x for x in check.before if isinstance(x, Defined)):
-        if entry.head in needed or check.place is None:
-            _require_as_declared(entry, background, screen)
+        if is_declared(entry.name) and (entry.head in needed or check.place is None):
+            try:
+                value = background.value_of(entry)
+            except InputError:  # any check that uses it is refused
+                continue
+            _require_as_declared(DeclaredUse(entry.name, value, ()), screen)
+    if check.place is None and any(is_declared(x.name) for x in glossary.entries.values()):
+        for use in background.uses(named.whole):
+            _require_as_declared(use, screen)
     # An integral that is still in the relation is tested with it, but one may have cancelled.
     for call in sp.ordered(named.whole.atoms(sp.Symbol, sp.Function)):
         if glossary.number(getattr(call, "name", "")) < background.known and glossary.varied_in(
@@ -61,23 +73,23 @@ def require_sound_definitions(check: Check, named: Link, settled: Settled, asker
                     raise UndecidedError(f"{reason}: {error}") from None
 
 
-def _require_as_declared(entry: Defined, background: Background, screen: Asker) -> None:
-    if entry.name.is_Matrix or entry.name.is_real is None:
-        return
-    try:
-        value = background.value_of(entry)
-    except InputError:  # any check that uses it is refused
-        return
-    for fact, relation in _declared(entry.name, value):
+def _require_as_declared(use: DeclaredUse, screen: Asker) -> None:
+    name, value = use.name, use.value
+    facts = (x for x in _UNSAMPLED if getattr(name, f"is_{x}"))
+    if denied := next((x for x in facts if getattr(value, f"is_{x}") is False), None):
+        raise InputError(f"{show(name)} was declared to be {denied}, but {show(value)} is not")
+    for fact, (left, sign, right) in _declared(name, value):
         if value.has(*OPERATIONS) or not getattr(certain(value), f"is_{fact}", False):
+            if use.limit:
+                left, right = sp.Limit(sp.sign(left - right), *use.limit), sp.S.Zero
             with suppress(UndecidedError):
                 try:
-                    ask_in_turn(screen, relation)
+                    ask_in_turn(screen, Link(left, sign, right), *use.ranges)
                 except RefutedError as error:
                     raise InputError(
-                        f"{show(entry.name)} was declared to be {fact}, and SymPy may have "
-                        f"relied on that, but for its value this is {error}. Assume what makes "
-                        "it so, in the symbols of that value, or declare less"
+                        f"{show(name)} was declared to be {fact}, and SymPy may have relied on "
+                        f"that, but for its value this is {error}. Assume what makes it so, in "
+                        "the symbols of that value, or declare less"
                     ) from None
 
 
@@ -104,10 +116,16 @@ def require_values(settled: Settled, used: Hypotheses, asker: Asker) -> None:
     But (a² − b²)/(a − b) says nothing if it is also assumed that a = c and b = c.
     """
     simplified = partial(settled.background.glossary.written_out, count=0)
-    parts = doubtful_parts(settled.verbatim.whole, simplified)
+    parts, unseen = doubtful_parts(settled.verbatim.whole, simplified)
+    for x in unseen:
+        core = asker.given.tiers(x).core
+        if sp.Tuple(*set(core) - set(used)).has(sp.Eq) and is_proved(
+            Link(x, "==", sp.S.Zero), core, asker
+        ):
+            raise InputError(_no_value(sp.Pow(x, -1, evaluate=False)))
     every = asker.given.tiers(sp.Tuple(*parts)).every if parts else ()
     if set(every) <= set(used):
-        seen = doubtful_parts(settled.link.whole, simplified)
+        seen = doubtful_parts(settled.link.whole, simplified)[0]
         parts = [x for x in parts if x not in seen]
     if not parts:
         return
@@ -194,7 +212,8 @@ def require_convergent(
         try:
             options = replace(_SCREENING, timeout=seconds)
             ask_in_turn(
-                Asker(options, Run(()), pool, None, background.given()), Link(value, "==", value)
+                Asker(options, Run(()), pool, None, background.given(), True),
+                Link(value, "==", value),
             )
         except RefutedError as error:
             raise InputError(

@@ -19,16 +19,16 @@ from ..prover.enclosures.evaluation import Point
 from ..prover.points import points
 from ..prover.preparation import prepared
 from ..prover.problem import Budget, NeedsSearchError, Problem
-from ..prover.sampling import describe
+from ..prover.sampling import describe, fits
 from ..statements.background import Tiers
 from ..statements.hypotheses import Hypotheses
 from ..statements.solutions import Solution
 from ..statements.statement import Link
-from ..statements.variables import running_variables
 from .questions import Asker
 
 #: A counterexample gives the values of symbols outside the relation only if they are this few.
 _MAX_SHOWN = 12
+_FAR = sp.Integer(10) ** 12
 
 
 class PartlyRefutedError(UndecidedError):
@@ -47,7 +47,7 @@ def ask_within(
     try:
         return asker.ask(link, hypotheses, posed, known)
     except RefutedError as error:
-        if hypotheses == tiers.every:
+        if hypotheses == tiers.every and asker.given.whole is None:
             raise
         # A determined symbol should be seen to follow from the others, and not they from it.
         is_closed = set(tiers.closed) <= set(hypotheses)
@@ -62,8 +62,11 @@ def ask_within(
         raise PartlyRefutedError(reason) from None
 
 
-def ask_in_turn(asker: Asker, link: Link) -> Evidence:
-    """The evidence from the first tier that settles a relation."""
+def ask_in_turn(asker: Asker, link: Link, *further: sp.Basic) -> Evidence:
+    """The evidence from the first tier that settles a relation, under any further hypotheses."""
+    given = asker.given
+    given = replace(given, hypotheses=(*given.hypotheses, *further), own=(*given.own, *further))
+    asker = replace(asker, given=given)
     tiers = asker.given.tiers(link.whole)
     for hypotheses in dict.fromkeys(x for x in tiers if x != tiers.every):
         with suppress(UndecidedError):
@@ -87,16 +90,35 @@ def _completed(
     error: RefutedError, link: Link, met: Hypotheses, tiers: Tiers, asker: Asker
 ) -> Point | None:
     """A counterexample with values for more symbols, so that it meets every assumption."""
-    others = tuple(x for x in tiers.every if x not in met)
-    # These are about a whole range of some symbol, and not about one point.
-    if sp.Tuple(*others).has(Solution, *running_variables(link.whole)):
+    whole, values = asker.given.whole or asker.given, dict(error.values or {})
+    every = whole.tiers(sp.Tuple(link.whole, *met)).every if asker.given.whole else tiers.every
+    others = tuple(x for x in every if x not in met)
+    determined = whole.determined(others)
+    if sp.Tuple(*others).has(Solution):
         return None
-    problem = Problem(sp.S.Zero, "==", sp.S.Zero, others, determined=asker.given.determined(others))
-    values = tuple((x, y) for x, y in (error.values or {}).items() if isinstance(x, sp.Symbol))
-    with suppress(UndecidedError):
-        point: Point | None = asker.result(_completion, _Completion(problem, values))
-        return point
-    return None
+    # A determined symbol that was set aside has had no part in the counterexample.
+    free = sp.Tuple(*met).free_symbols if asker.given.whole else determined
+    values = {
+        x: y for x, y in values.items() if isinstance(x, sp.Symbol) and x not in determined - free
+    }
+    problem, point = Problem(sp.S.Zero, "==", sp.S.Zero, others, determined=determined), None
+    for near in _near_the_end(link):
+        try:
+            point = asker.result(_completion, _Completion(problem, tuple((values | near).items())))
+        except UndecidedError:
+            return None
+        if point is None:
+            return None
+    return None if point is None else {x: y for x, y in point.items() if x not in near}
+
+
+def _near_the_end(link: Link) -> list[dict[sp.Symbol, sp.Expr]]:
+    """O() is about values close to its end, on each side that the declaration allows."""
+    if (order := next(iter(sp.ordered(link.whole.atoms(sp.Order))), None)) is None:
+        return [{}]
+    x, end = order.variables[0], order.point[0]
+    places = [sp.sign(end) * _FAR] if end.is_infinite else [end + 1 / _FAR, end - 1 / _FAR]
+    return [{x: y} for y in places if y.is_number and fits(x, y)]
 
 
 def _completion(task: _Completion, budget: Budget) -> Point | None:

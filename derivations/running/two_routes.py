@@ -19,9 +19,8 @@ from ..statements.unevaluated import Verbatim
 from ..statements.variables import OPERATIONS
 from ..wording import caveat
 
-#: With ``digits``: the share of the time that slow numbers leave for a formula, and the timeout
-#: whose work may go into a proof once the numbers have agreed.
-_SHARE_FOR_FORMULAS, _SECONDS_FOR_PROOF = 0.25, 10
+#: With ``digits``, the share of the time that slow numbers leave for a formula.
+_SHARE_FOR_FORMULAS = 0.25
 
 
 class VetoedError(UndecidedError):
@@ -37,6 +36,8 @@ class Question:
 
     written: Problem
     posed: Problem
+    #: With ``digits``, the timeout whose work may go into a proof once the numbers have agreed.
+    proof_seconds: float = 10
 
     @property
     def whole(self) -> sp.Tuple:
@@ -47,7 +48,7 @@ class Question:
         """On its way to a worker, what the user wrote must not be simplified."""
         left, right, *hypotheses = map(Verbatim, self.written.whole)
         written = replace(self.written, left=left, right=right, hypotheses=tuple(hypotheses))
-        return Question, (written, self.posed)
+        return Question, (written, self.posed, self.proof_seconds)
 
 
 def answer(question: Question, budget: Budget) -> Evidence:
@@ -69,7 +70,7 @@ def answer(question: Question, budget: Budget) -> Evidence:
     if found.is_proof:
         return found
     budget.tell(Provisional(found))
-    brief = replace(budget, stage=Stage.PROOF, timeout=min(budget.timeout, _SECONDS_FOR_PROOF))
+    brief = replace(budget, stage=Stage.PROOF, timeout=min(budget.timeout, question.proof_seconds))
     with suppress(UndecidedError, OutOfTimeError):
         return max(found, _answer(question, brief), key=lambda x: x.strength)
     return found

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 
 import sympy as sp
 
 from ...support.caching import cached_property
+from .definitions import Defined
 from .glossary import Glossary
 from .hypotheses import Hypotheses
 from .matrices import written_out
-from .settling import Settler
+from .settling import CALL, Settler, Sized, Surroundings
 from .statement import Link, Place, RelationChain, require_comparable
 from .ties import Tie, ties_in
+
+_AT = sp.Function("at")
 
 
 @dataclass(eq=False)
@@ -74,7 +78,18 @@ class Assumed:
                     list(zip(left, right, strict=True)) if link.sign == "==" else [(left, right)]
                 )
             found += (sp.Rel(a, b, link.sign, evaluate=False) for a, b in pairs)
-        return tuple(found)
+        return (*found, *self._cancelled)
+
+    @cached_property
+    def _cancelled(self) -> list[sp.Basic]:
+        """That each divisor which SymPy has cancelled is not zero: y = x²/x excludes x = 0."""
+        write = partial(self.glossary.written_out, count=self.known)
+        if self.varied or (whole := write(self.whole, verbatim=True)).has(sp.Piecewise, sp.Or):
+            return []
+        written = {y for x in _divisors(whole) for y in _factors(write(x, count=0))}
+        kept = {y for x in _divisors(write(self.whole)) for y in _factors(x)}
+        lost = (x for x in sp.ordered(written - kept) if not (x.is_Atom and x.is_zero is False))
+        return [sp.Ne(x, 0, evaluate=False) for x in lost]
 
     @cached_property
     def plain(self) -> Hypotheses:
@@ -87,4 +102,25 @@ class Assumed:
         if not self.tied:
             return []
         determined = self.glossary.written_out(sp.Tuple(*self.determines), self.known)
-        return ties_in(self.plain, determined.free_symbols)
+        relations = self.relations(_WithArguments(self.glossary)) if self.varied else self.plain
+        return ties_in(relations, determined.free_symbols)
+
+
+class _WithArguments(Settler):
+    """Keeps the arguments of each call. For f(x) = y they are lost, but y may yet depend on x."""
+
+    def defined(self, entry: Defined, context: Surroundings) -> Sized:
+        value, size = super().defined(entry, context)
+        moves = (context.move_of(x) for x in entry.parameters)
+        arguments = [move.value for move in moves if move and move.operation == CALL]
+        return _AT(value, *arguments) if arguments else value, size
+
+
+def _divisors(expr: sp.Basic) -> list[sp.Expr]:
+    powers = (x for x in expr.atoms(sp.Pow) if not x.has(sp.MatrixExpr))
+    return [x.base for x in powers if x.exp.is_Rational and x.exp < 0]
+
+
+def _factors(product: sp.Expr) -> list[sp.Expr]:
+    bases = (x.as_base_exp()[0] if x.is_Pow else x for x in sp.Mul.make_args(product))
+    return [x for x in bases if x.free_symbols or x == 0]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import NamedTuple
 
 import sympy as sp
@@ -13,6 +13,7 @@ from ...support.caching import cached_property
 from ...support.errors import InputError, show
 from ...support.messages import listed
 from .assumptions import Assumed
+from .declared import DeclaredUse, UseFinder
 from .definitions import Defined, names_in
 from .glossary import Glossary
 from .hypotheses import Hypotheses, distinct_equations
@@ -45,6 +46,8 @@ class Given:
     own: Hypotheses = ()
     #: The equations that are said to determine some symbols, each with those symbols.
     determining: tuple[tuple[sp.Basic, frozenset[sp.Basic]], ...] = ()
+    #: All of them, if some were set aside here because their symbols move throughout a relation.
+    whole: Given | None = None
 
     def tiers(self, formula: sp.Basic) -> Tiers:
         """The hypotheses that bear on a formula, directly or through each other."""
@@ -132,14 +135,21 @@ class Background:
         if not driven:
             return self._given
 
-        # In V = 1/N + O(1/N²) the equation for V is no condition on N, but V < 1 would be one.
-        def moved(hypotheses: Hypotheses) -> Hypotheses:
-            settle = partial(self._settler.settled, known=0, running=running)
-            kept = (x for x in hypotheses if not fixing.get(x, frozenset()) & driven)
-            return tuple(settle(x) if x.free_symbols & driven else x for x in kept)
+        # In V = 1/N + O(1/N²), what is assumed of V is no condition on the other symbols.
+        given = self._given
+        hypotheses, own = (
+            tuple(x for x in y if not x.free_symbols & driven)
+            for y in (given.hypotheses, given.own)
+        )
+        return Given(hypotheses, own, given.determining, given)
 
-        given, fixing = self._given, dict(self._given.determining)
-        return Given(moved(given.hypotheses), moved(given.own), given.determining)
+    def uses(self, formula: sp.Basic) -> list[DeclaredUse]:
+        """Each use of a declared name inside an integral, a call or the like."""
+        if not self.glossary.varied_in(formula):
+            return []
+        finder = UseFinder(self.glossary, self._settler.ties, self._system_for)
+        finder.settled(formula, self.known)
+        return list(finder.uses)
 
     def relations(self, assumed: Assumed) -> Hypotheses:
         """One assumption, with each symbol that any of them determines taken as a function."""
@@ -150,6 +160,7 @@ class Background:
             # A stationary condition picks a point, and so says nothing of how to differentiate.
             later = self.assumptions[self.assumptions.index(assumed) :]
             ties = [tie for x, tie in self._ties if not (tie.is_stationary and x in later)]
+            ties = _beside_stationary(assumed.ties, ties)
             try:
                 found = assumed.relations(Settler(self.glossary, ties, self._system_for))
             finally:
@@ -227,6 +238,23 @@ class Background:
         )
         inputs = tuple(sp.ordered(symbols - unknowns))
         return EquationSystem(equations, tuple(sp.ordered(unknowns)), inputs, conditions)
+
+
+def _beside_stationary(own: list[Tie], earlier: list[Tie]) -> list[Tie]:
+    """The ties that act in an assumption. After ∂F/∂y = 0, it is the same if y follows x in F."""
+    bodies = {body for tie in own if tie.is_stationary for _, body in tie.derivatives}
+    inside, kept = sp.Tuple(*bodies).free_symbols, []
+    for tie in earlier:
+        if not (tie.is_stationary and tie.determined & inside):
+            kept.append(tie)
+        elif not {body for _, body in tie.derivatives} <= bodies:
+            name = show(min(tie.determined, key=str))
+            raise InputError(
+                "this stationary point has two readings, because an earlier one of another "
+                f"function gives {name}, which could follow or be held fixed. "
+                "To hold it fixed, assume both at once; to let it follow, assume its formula"
+            )
+    return kept
 
 
 def _require_variables(assumed: sp.Basic) -> None:

@@ -20,6 +20,7 @@ from .definitions import Defined
 from .hypotheses import read_hypotheses
 from .outline import Outline, Prose
 from .statement import Place, Stated, Statement, read_chains, read_side, read_statement
+from .ties import motion_of
 
 if TYPE_CHECKING:
     from ..running.verification import Verification
@@ -233,10 +234,18 @@ class Derivation:
     def _require_determinable(self, assumed: Assumed) -> None:
         present = assumed.glossary.needed_for(assumed.whole) if assumed.determines else set()
         for x in assumed.determines:
-            if not isinstance(x, sp.Symbol | sp.MatrixSymbol) or x not in present:
+            is_name = isinstance(x, sp.Symbol | sp.MatrixSymbol)
+            if not is_name or not (x in present or self._is_reached(x, assumed)):
                 raise InputError(
                     f"the assumption cannot determine {show(x)}: it has no such symbol"
                 )
+
+    def _is_reached(self, x: sp.Basic, assumed: Assumed) -> bool:
+        """Whether an assumption holds a symbol that earlier ones have made a function of x."""
+        if str(x.name) not in self._outline.tied:
+            return False
+        ties = [tie for y in self._outline.background().assumptions for tie in y.ties]
+        return bool(motion_of(x, ties).driven & assumed.glossary.needed_for(assumed.whole))
 
     def _add_check(
         self, id: str, statement: Statement, title: str = "", place: Place | None = None

@@ -30,6 +30,8 @@ class Glossary:
         self._numbers: dict[str, int] = {}
         #: Whether any definition holds Dirac's delta.
         self.has_delta = False
+        #: Whether symbols of the same name are the same, as they are in a manuscript.
+        self.has_unique_names = False
         self.settler = Settler(self)
 
     def copy(self) -> Glossary:
@@ -37,7 +39,7 @@ class Glossary:
         other = Glossary()
         other.entries, other._used = dict(self.entries), set(self._used)
         other._varied, other._numbers = dict(self._varied), dict(self._numbers)
-        other.has_delta = self.has_delta
+        other.has_delta, other.has_unique_names = self.has_delta, self.has_unique_names
         return other
 
     def add(self, entry: Defined) -> None:

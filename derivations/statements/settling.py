@@ -21,7 +21,7 @@ from .definitions import Defined
 from .solutions import EquationSystem, Solution
 from .statement import Numeral
 from .ties import Motion, Tie, motion_of
-from .unevaluated import evaluated, unevaluated
+from .unevaluated import evaluated, substitution, unevaluated
 from .variables import (
     facts_of_integral,
     facts_of_limit,
@@ -33,18 +33,18 @@ from .variables import (
 
 #: The most parts that a formula may have once every definition in it is written out.
 MAX_PARTS = 200_000
-_CALL = "a call at another argument"
+CALL, LIMIT = "a call at another argument", "a limit"
 _OPERATIONS = {
     sp.Derivative: "a derivative",
     sp.Integral: "an integral",
     sp.Sum: "a sum",
     sp.Product: "a product",
-    sp.Limit: "a limit",
+    sp.Limit: LIMIT,
     sp.Subs: "a substitution",
     sp.Order: "an expansion",
 }
 #: A settled formula, and how many parts it has.
-_Sized: TypeAlias = tuple[sp.Basic, int]
+Sized: TypeAlias = tuple[sp.Basic, int]
 
 
 class Definitions(Protocol):
@@ -52,12 +52,13 @@ class Definitions(Protocol):
 
     entries: dict[str, Defined]
     has_delta: bool
+    has_unique_names: bool
 
     def number(self, name: object) -> int:
         """How many definitions come before that of a name."""
 
 
-class _Move(NamedTuple):
+class Move(NamedTuple):
     """A symbol that an operation varies, and what stands for it inside that operation."""
 
     symbol: sp.Basic
@@ -66,20 +67,24 @@ class _Move(NamedTuple):
     operation: str
     #: Whether it has nothing to do with the same symbol outside. A derivative's variable has.
     is_bound: bool = True
+    #: The ends of its range, its place, or the end and the side of its limit.
+    extent: Sequence[sp.Basic] = ()
 
 
-class _Context(NamedTuple):
+class Surroundings(NamedTuple):
     """Where a part of a formula stands."""
 
     #: How many definitions come before it.
     known: int
     is_verbatim: bool
-    moves: tuple[_Move, ...] = ()
+    moves: tuple[Move, ...] = ()
 
-    def move_of(self, x: sp.Basic) -> _Move | None:
+    def move_of(self, x: sp.Basic) -> Move | None:
+        """What the innermost operation in x has made of it."""
         return next((move for move in reversed(self.moves) if move.symbol == x), None)
 
-    def also(self, *moves: _Move) -> _Context:
+    def also(self, *moves: Move) -> Surroundings:
+        """The context inside one more operation."""
         return self._replace(moves=(*self.moves, *moves))
 
     def would_capture(self, x: sp.Basic) -> bool:
@@ -87,6 +92,7 @@ class _Context(NamedTuple):
         return any(m.symbol != x and x in m.value.free_symbols for m in self.moves)
 
     def fresh(self, x: sp.Basic, facts: Sequence[str]) -> sp.Dummy:
+        """A symbol for x that no outer operation uses."""
         depth = sum(move.value != move.symbol for move in self.moves)
         return fresh(x.name, depth, *facts)
 
@@ -99,12 +105,20 @@ class Settler:
     ties: Sequence[Tie] = ()
     #: The equations that fix a determined symbol, given all that move and those that are varied.
     system_for: Callable[[sp.Basic, set[sp.Basic], set[sp.Basic]], EquationSystem] | None = None
-    _done: dict[tuple[sp.Basic, _Context], _Sized] = field(default_factory=dict)
+    #: Whether each bound variable gets a fresh symbol, even if it needs none.
+    is_always_fresh: bool = False
+    _done: dict[tuple[sp.Basic, Surroundings], Sized] = field(default_factory=dict)
     _motions: dict[tuple[sp.Basic, bool], Motion] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        # A function's parameter may be declared otherwise than the symbol that it stands for.
-        self._tied = {str(x.name): x for tie in self.ties for x in tie.symbols}
+        self._tied = {x for tie in self.ties for x in tie.symbols | tie.determined}
+        # In a manuscript, a variable may be declared otherwise than the symbol of its name.
+        named = self._tied if self.glossary.has_unique_names else ()
+        self._by_name = {str(x.name): x for x in named}
+
+    def _meant(self, x: sp.Basic) -> sp.Basic:
+        """The symbol of the assumptions that a variable stands for."""
+        return self._by_name.get(str(x.name), x)
 
     def settled(
         self,
@@ -120,18 +134,18 @@ class Settler:
         SymPy does its usual arithmetic on it, unless it is wanted ``verbatim`` for the cross-check.
         The ``running`` symbols vary throughout it, and the ``values`` take the place of others.
         """
-        moves = [_Move(x, x, 1, "an expansion or an integral", False) for x in running]
-        moves += [_Move(x, value, 1, _CALL) for x, value in (values or {}).items() if x != value]
-        return self._settle(expr, _Context(known, verbatim, tuple(moves)))[0]
+        moves = [Move(x, x, 1, "an expansion or an integral", False) for x in running]
+        moves += [Move(x, value, 1, CALL) for x, value in (values or {}).items() if x != value]
+        return self._settle(expr, Surroundings(known, verbatim, tuple(moves)))[0]
 
     def motion(self, x: sp.Basic, is_argument: bool = False) -> Motion:
         """What moves with a symbol."""
-        key = self._tied.get(str(getattr(x, "name", "")), x), is_argument
+        key = self._meant(x), is_argument
         if key not in self._motions:
             self._motions[key] = motion_of(key[0], self.ties, is_argument=is_argument)
         return self._motions[key]
 
-    def _settle(self, node: sp.Basic, context: _Context) -> _Sized:
+    def _settle(self, node: sp.Basic, context: Surroundings) -> Sized:
         if (node, context) not in self._done:
             found = self._done[node, context] = self._rewrite(node, context)
             if found[1] > MAX_PARTS:
@@ -141,7 +155,7 @@ class Settler:
                 )
         return self._done[node, context]
 
-    def _rewrite(self, node: sp.Basic, context: _Context) -> _Sized:
+    def _rewrite(self, node: sp.Basic, context: Surroundings) -> Sized:
         if isinstance(node, Numeral):
             return node.value, 1
         if isinstance(node, sp.Float) and not context.is_verbatim:  # the cross-check reads its own
@@ -157,25 +171,25 @@ class Settler:
             context = context._replace(moves=tuple(m for m in context.moves if m.symbol not in own))
         return self._built(node, [self._settle(arg, context) for arg in node.args], context)
 
-    def _built(self, node: sp.Basic, parts: list[_Sized], context: _Context) -> _Sized:
+    def _built(self, node: sp.Basic, parts: list[Sized], context: Surroundings) -> Sized:
         args, size = [arg for arg, _ in parts], 1 + sum(length for _, length in parts)
         if not args or size > MAX_PARTS or (context.is_verbatim and tuple(args) == node.args):
             return node, size
         return (unevaluated if context.is_verbatim else evaluated)(node.func, args), size
 
-    def _name(self, x: sp.Basic, context: _Context) -> _Sized:
+    def _name(self, x: sp.Basic, context: Surroundings) -> Sized:
         move = context.move_of(x)
         if move is None and (number := self.glossary.number(x.name)) < context.known:
             entry = self.glossary.entries[str(x.name)]
             if entry.name == x:
-                return self._settle(entry.value, context._replace(known=number))
+                return self.defined(entry, context._replace(known=number))
         if move is not None and move.is_bound:
             return move.value, move.size
-        if str(x.name) not in self._tied:
+        if x not in self._tied:
             return (move.value, move.size) if move else (x, 1)
         driven = set[sp.Basic]()
         for other in (other for other in context.moves if other.symbol != x):
-            motion = self.motion(other.symbol, other.operation == _CALL)
+            motion = self.motion(other.symbol, other.operation == CALL)
             driven |= motion.driven
             if x in motion.doubtful:
                 raise _two_readings(other, x)
@@ -183,9 +197,9 @@ class Settler:
             return move.value, move.size
         return self._solution(x, driven, context) if x in driven else (x, 1)
 
-    def _solution(self, x: sp.Basic, driven: set[sp.Basic], context: _Context) -> _Sized:
+    def _solution(self, x: sp.Basic, driven: set[sp.Basic], context: Surroundings) -> Sized:
         assert self.system_for is not None
-        moves = {self._tied.get(str(move.symbol.name)): move for move in context.moves}
+        moves = {self._meant(move.symbol): move for move in context.moves}
         system = self.system_for(x, driven - moves.keys(), set(moves))
         own = context._replace(known=0)
         parts = [self._name(moves[y].symbol if y in moves else y, own) for y in system.inputs]
@@ -193,25 +207,29 @@ class Settler:
         size = 1 + sum(length for _, length in parts)
         return Solution(system, index, sp.Tuple(*system.unknowns), values), size
 
-    def _call(self, call: sp.Expr, context: _Context) -> _Sized:
+    def _call(self, call: sp.Expr, context: Surroundings) -> Sized:
         entry, moves = self.glossary.entries[call.name], []
         for x, argument in zip(entry.parameters, call.args, strict=True):
             value, size = self._settle(argument, context)
             if value != x or ((move := context.move_of(x)) and move.value != x):
-                moves.append(_Move(x, value, size, _CALL))
+                moves.append(Move(x, value, size, CALL))
         inside = context.also(*moves)._replace(known=self.glossary.number(call.name))
-        return self._settle(entry.value, inside)
+        return self.defined(entry, inside)
 
-    def _operation(self, node: sp.Basic, context: _Context) -> _Sized:
+    def defined(self, entry: Defined, context: Surroundings) -> Sized:
+        """The value of a definition, where it is used."""
+        return self._settle(entry.value, context)
+
+    def _operation(self, node: sp.Basic, context: Surroundings) -> Sized:
         """An integral, a derivative or the like. A variable that moves a solution is made fresh."""
         found = self._with_variables(node, context, False)
-        if self._tied and found[0].has(Solution):
+        if self.is_always_fresh or (self._tied and found[0].has(Solution)):
             return self._with_variables(node, context, True)
         return found
 
-    def _with_variables(self, node: sp.Basic, context: _Context, is_fresh: bool) -> _Sized:
+    def _with_variables(self, node: sp.Basic, context: Surroundings, is_fresh: bool) -> Sized:
         operation = next(words for kind, words in _OPERATIONS.items() if isinstance(node, kind))
-        inside, ranges, pins = context, list[_Sized](), dict[sp.Basic, _Sized]()
+        inside, ranges, pins = context, list[Sized](), dict[sp.Basic, Sized]()
         for x, *written in reversed(_ranges(node)):
             outer = context if isinstance(node, sp.Subs) else inside
             ends = [self._settle(end, outer) for end in written]
@@ -219,24 +237,28 @@ class Settler:
             if facts is not None:
                 is_kept = keeps_within(facts, x) and not (is_fresh or inside.would_capture(x))
                 y = x if is_kept else inside.fresh(x, facts)
-                inside = inside.also(_Move(x, y, 1, operation))
+                extent = sp.Tuple(
+                    *(end for end, _ in ends),
+                    *(node.args[3:] if isinstance(node, sp.Limit) else ()),
+                )
+                inside = inside.also(Move(x, y, 1, operation, True, extent))
             else:  # a derivative is taken first, and the value of its variable is put in afterwards
                 y, size = self._name(x, inside._replace(known=0))
                 if not _is_own(x, y, inside):
                     place, y = y, inside.fresh(x, ["real"] if _is_real(y) else [])
                     pins[y] = place, size
-                inside = inside.also(_Move(x, y, 1, operation, False))
+                inside = inside.also(Move(x, y, 1, operation, False))
             size = 1 + sum(length for _, length in ends)
             ranges.insert(0, (sp.Tuple(y, *(end for end, _ in ends)), size))
         found = self._built(
             node, _arguments(node, self._settle(node.args[0], inside), ranges), context
         )
         for y, (place, size) in reversed(pins.items()):
-            found = sp.Subs(found[0], y, place), found[1] + size
+            found = substitution(found[0], [y], [place]), found[1] + size
         return found
 
     def _facts(
-        self, node: sp.Basic, x: sp.Symbol, written: list[sp.Basic], context: _Context
+        self, node: sp.Basic, x: sp.Symbol, written: list[sp.Basic], context: Surroundings
     ) -> tuple[str, ...] | None:
         """What holds of every value of a bound variable, or None if the variable stays free."""
         ends = [self._settle(end, context._replace(is_verbatim=False))[0] for end in written]
@@ -260,7 +282,7 @@ def _ranges(node: sp.Basic) -> list[Sequence[sp.Basic]]:
     return list(node.args[1:])
 
 
-def _arguments(node: sp.Basic, body: _Sized, ranges: list[_Sized]) -> list[_Sized]:
+def _arguments(node: sp.Basic, body: Sized, ranges: list[Sized]) -> list[Sized]:
     """The arguments of an operation, from what `_ranges` has become."""
     size = sum(length for _, length in ranges)
     if isinstance(node, sp.Limit):
@@ -272,10 +294,10 @@ def _arguments(node: sp.Basic, body: _Sized, ranges: list[_Sized]) -> list[_Size
     return [body, *ranges]
 
 
-def _is_own(x: sp.Basic, value: sp.Basic, context: _Context) -> bool:
+def _is_own(x: sp.Basic, value: sp.Basic, context: Surroundings) -> bool:
     """Whether the value of x is a symbol that stands for x alone, so that it can be varied."""
     move = context.move_of(x)
-    if value != x and (move is None or move.operation == _CALL):
+    if value != x and (move is None or move.operation == CALL):
         return False
     return not any(m.symbol != x and value in m.value.free_symbols for m in context.moves)
 
@@ -284,9 +306,9 @@ def _is_real(value: sp.Basic) -> bool:
     return bool((value.unknown if isinstance(value, Solution) else value).is_real)
 
 
-def _two_readings(move: _Move, tied: sp.Basic) -> InputError:
+def _two_readings(move: Move, tied: sp.Basic) -> InputError:
     x, other = str(move.symbol.name), show(tied)
-    what = f"{move.operation} {'than' if move.operation == _CALL else 'in'} {x}"
+    what = f"{move.operation} {'than' if move.operation == CALL else 'in'} {x}"
     return InputError(
         f"{what} has two readings, because an equation in force ties {other} to {x}: {other} could "
         f"be held fixed, or move with {x}. In a derivation or a manuscript, assume the equation "

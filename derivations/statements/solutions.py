@@ -52,7 +52,8 @@ class Solution(sp.Expr):  # type: ignore[misc]
     """Solution(system, index, starts, values): one unknown, with these values for the inputs.
 
     If there are several solutions, it is the one on the branch through the ``starts``. Those are
-    the unknowns themselves in a user's statement, and close approximations in a sample point.
+    the unknowns themselves in a user's statement, and close approximations in a sample point. There
+    are none once it is proved that the only unknown is real and has at most one allowed value.
     """
 
     is_commutative = True
@@ -89,8 +90,9 @@ class Solution(sp.Expr):  # type: ignore[misc]
         return [Solution(self.system, sp.Integer(k), *self.args[2:]) for k in range(count)]
 
     def _eval_evalf(self, bits: int) -> sp.Expr | None:
-        start = self.starts[self.index]
+        start = self.starts[self.index] if self.starts else self.unknown
         return start.evalf(bits // 3) if start.is_number and bits <= START_BITS else None
 
     def _sympystr(self, printer: Any) -> str:
-        return str(self.unknown.name)
+        """SymPy tells two ``Subs`` apart by how their points print, so this must give them all."""
+        return f"{self.unknown.name}({', '.join(map(printer._print, self.values))})"

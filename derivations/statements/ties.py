@@ -14,12 +14,12 @@ import sympy as sp
 
 
 class Tie(NamedTuple):
-    """The symbols of an equation, and those among them that it is said to determine."""
+    """The symbols of an equation, and those that it is said to determine."""
 
     symbols: frozenset[sp.Basic]
     determined: frozenset[sp.Basic]
-    #: Each symbol by which the equation itself differentiates, with the symbols in that derivative.
-    derivatives: tuple[tuple[sp.Basic, frozenset[sp.Basic]], ...]
+    #: Each symbol by which the equation itself differentiates, with what it differentiates.
+    derivatives: tuple[tuple[sp.Basic, sp.Basic], ...]
     #: Which of its assumption's hypotheses it is. This is None for a mere part of one, as of an Or.
     position: int | None
 
@@ -40,34 +40,39 @@ class Motion(NamedTuple):
 
 def ties_in(hypotheses: Sequence[sp.Basic], determined: Collection[sp.Basic]) -> list[Tie]:
     """The ties that the equations among these hypotheses make."""
-    found = []
+    # A constraint fixes its Lagrange multiplier by way of other equations, without holding it.
+    found, absent = [], frozenset(determined) - sp.Tuple(*hypotheses).free_symbols
     for position, hypothesis in enumerate(hypotheses):
         for equation in sp.ordered(hypothesis.atoms(sp.Eq)):
             symbols = frozenset(equation.free_symbols)
             derivatives = tuple(
-                (x, frozenset(node.free_symbols))
+                (x, node.expr)
                 for node in equation.atoms(sp.Derivative)
                 for x, _ in node.variable_count
             )
             own = position if equation == hypothesis else None
-            found.append(Tie(symbols, symbols & frozenset(determined), derivatives, own))
+            found.append(Tie(symbols, symbols & frozenset(determined) | absent, derivatives, own))
     return found
 
 
 def motion_of(x: sp.Basic, ties: Iterable[Tie], *, is_argument: bool = False) -> Motion:
     """What moves with a symbol, which may be the argument of a function."""
-    ties = [tie for tie in ties if len(tie.symbols) > 1]
+    ties = [tie for tie in ties if len(tie.symbols | tie.determined) > 1]
     # Whoever assumes dF/dx = 0 has shown that the other symbols in F do not move with x.
-    held = {y for tie in ties for by, inside in tie.derivatives if by == x for y in inside}
+    derivatives = {pair for tie in ties for pair in tie.derivatives}
+    bodies = {body for by, body in derivatives if by == x}
+    held = {y for body in bodies for y in body.free_symbols}
+    # With ∂F/∂y = 0 beside it, not even a constraint on x and y makes them move together.
+    is_partial = any(by != x and body in bodies for by, body in derivatives)
     is_stationary = any(tie.is_stationary and x in tie.determined for tie in ties)
     driven, doubtful, count = set[sp.Basic](), set[sp.Basic](), -1
     while len(driven) + len(doubtful) > count:
         count, moving = len(driven) + len(doubtful), {x, *driven, *doubtful}
-        for tie in (tie for tie in ties if tie.symbols & moving):
+        for tie in (tie for tie in ties if (tie.symbols | tie.determined) & moving):
             if tie.determined and x not in tie.determined:
                 # After two stationary conditions, ∂²F/∂x² may or may not follow the other one.
                 (doubtful if is_stationary and tie.is_stationary else driven).update(tie.determined)
-            elif tie.derivatives:
+            elif tie.derivatives or is_partial:
                 doubtful |= tie.symbols - held
             else:  # a determined symbol can move only if free ones do, unless it is just replaced
                 doubtful |= tie.determined if is_argument and tie.determined else tie.symbols

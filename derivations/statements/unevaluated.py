@@ -16,7 +16,10 @@ from sympy.functions.elementary.piecewise import ExprCondPair
 
 from ...support import inputs
 
-_LARGEST_WORKED_OUT = 2000
+_LARGEST_WORKED_OUT, _LARGEST_ORDER = 2000, 12
+#: SymPy's modules of functions whose closed forms grow quickly with their order.
+_OF_AN_ORDER = ("polynomials", "numbers", "spherical_harmonics", "bessel", "zeta_functions")
+_OPERATIONS = (sp.Integral, sp.Sum, sp.Product, sp.Limit, sp.Derivative, sp.Subs)
 _SIMPLIFIED = (sp.Add, sp.Mul, sp.Pow, sp.Function, sp.Min, sp.Max, sp.Rel)
 _CONTAINERS: tuple[type, ...] = (sp.Tuple, sp.Integral, sp.Sum, sp.Product, sp.Limit)
 _CONTAINERS += (sp.Derivative, sp.Subs, sp.ImmutableDenseMatrix)
@@ -24,6 +27,8 @@ _CONTAINERS += (sp.Derivative, sp.Subs, sp.ImmutableDenseMatrix)
 
 def unevaluated(kind: Any, args: Sequence[sp.Basic]) -> sp.Basic:
     """The operation ``kind`` on these arguments, which stay as they are."""
+    if kind is sp.Subs:
+        return substitution(*args)
     if issubclass(kind, _SIMPLIFIED) and not issubclass(kind, sp.MatrixExpr):
         with suppress(TypeError):  # a user's own class may not take the option
             return kind(*args, evaluate=False)
@@ -32,17 +37,40 @@ def unevaluated(kind: Any, args: Sequence[sp.Basic]) -> sp.Basic:
 
 def evaluated(kind: Any, args: Sequence[sp.Basic]) -> sp.Basic:
     """The same with SymPy's usual arithmetic, if that is small. A relation is never decided."""
-    if issubclass(kind, sp.Rel):
+    if issubclass(kind, sp.Rel | sp.Subs):
         return unevaluated(kind, args)
     if issubclass(kind, ExprCondPair):  # SymPy's Piecewise raises on an undecided 2 > 0
         numeric = (x for x in args[1].atoms(sp.Rel) if not x.free_symbols)
         args = [args[0], args[1].xreplace({x: x.func(*x.args) for x in numeric})]
     if issubclass(kind, sp.Pow):
         inputs.require_modest_powers("each number in a formula", sp.Pow(*args, evaluate=False))
-    is_large = any(arg.is_Rational and abs(arg) > _LARGEST_WORKED_OUT for arg in args)
-    if is_large and issubclass(kind, sp.Function) and not issubclass(kind, AppliedUndef):
-        return kind(*args, evaluate=False)  # such as the factorial of a million
+    if issubclass(kind, sp.Function) and not issubclass(kind, AppliedUndef):
+        # The factorial of a million, or Laguerre's 300th polynomial, is left to a worker.
+        largest = (
+            _LARGEST_ORDER if str(kind.__module__).endswith(_OF_AN_ORDER) else _LARGEST_WORKED_OUT
+        )
+        if any(arg.is_Rational and abs(arg) > largest for arg in args):
+            return kind(*args, evaluate=False)
     return kind(*args)
+
+
+def substitution(
+    body: sp.Basic, variables: Sequence[sp.Basic], places: Sequence[sp.Basic]
+) -> sp.Basic:
+    """SymPy's ``Subs``, with all the values put in at once.
+
+    SymPy merges one `Subs` into another that holds it, and forgets to put the outer values into
+    the inner ones. Then f′(2x) at x = 0 would still hold x.
+    """
+    if not isinstance(body, sp.Subs):
+        return sp.Subs(body, tuple(variables), tuple(places))
+    at = dict(zip(variables, places, strict=True))
+    inner = [
+        substitution(y, variables, places) if y.has(*_OPERATIONS) else y.xreplace(at)
+        for y in body.point
+    ]
+    outer = {x: y for x, y in at.items() if x not in body.variables}
+    return sp.Subs(body.expr, (*body.variables, *outer), (*inner, *outer.values()))
 
 
 class Verbatim:

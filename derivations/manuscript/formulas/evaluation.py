@@ -9,6 +9,7 @@ from operator import indexOf
 import sympy as sp
 
 from ...statements.statement import entrywise
+from ...statements.unevaluated import substitution
 from ..tokens import BAR, BRACKETS, EVALUATED, Token, like, split, take, unreadable, use, walk
 from ..vocabulary import is_letter
 from .derivatives import Derivatives
@@ -116,4 +117,4 @@ class Evaluation(Derivatives):
 def _at_point(value: sp.Expr, x: sp.Symbol, end: sp.Expr) -> sp.Expr:
     if end.is_infinite:
         return entrywise(sp.Limit, value, x, end, "+")
-    return entrywise(sp.Subs, value, x, end)
+    return entrywise(substitution, value, [x], [end])

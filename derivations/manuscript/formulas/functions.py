@@ -10,6 +10,7 @@ from itertools import islice, takewhile
 import sympy as sp
 
 from ...statements.statement import entrywise
+from ...statements.unevaluated import substitution
 from ..tokens import BRACKETS, Token, split, take, token, unreadable, use
 from ..vocabulary import FUNCTION_NAMES, OPERATORS, TIMES
 from .evaluation import Evaluation
@@ -136,7 +137,7 @@ class Calls(Evaluation):
         glossary, tied = self.scope.glossary, {str(x) for x in self.scope.tied}
         values = dict(zip(function.parameters, map(glossary.written_out, arguments), strict=True))
         if any(x.name in tied and x != value for x, value in values.items()):
-            return entrywise(sp.Subs, function.matrix, tuple(values), tuple(values.values()))
+            return entrywise(substitution, function.matrix, tuple(values), tuple(values.values()))
         return glossary.settler.settled(function.matrix, 0, values=values)
 
     def require_within(self, parameter: sp.Symbol, argument: sp.Expr, piece: list[Token]) -> None:

@@ -53,11 +53,15 @@ def special_cases(problem: Problem) -> list[SpecialCase] | None:
     others = [elementary(x.lhs - x.rhs) for x in relations if x.rel_op in ("!=", "<", ">")]
     zeros += _laws(sp.Tuple(*sides, *zeros))
     mirrors = [sp.conjugate(x) for x in zeros if has_safe_conjugate(x) and not is_real(x)]
+    # Complex amplitudes are more likely to be the unknowns than real rates are.
+    unknowns = problem.determined or frozenset(
+        x for x in problem.whole.free_symbols if not x.is_real
+    )
     is_mirrored = sp.Tuple(*sides, *zeros).has(sp.conjugate)
     for given in [zeros + mirrors] if is_mirrored or not mirrors else [zeros, zeros + mirrors]:
         if (form := as_fractions([*sides, *given, *others])) is not None:
             try:
-                return _Elimination(form, problem.determined).special_cases(len(given))
+                return _Elimination(form, unknowns).special_cases(len(given))
             except _NotProvedError:
                 continue
     return None

@@ -185,7 +185,7 @@ class Prover:
                     continue
                 y, start = sp.Dummy(nonnegative=True), sp.S.Zero
             first, slope = gap.xreplace({x: start}), gap.xreplace({x: along}).diff(along)
-            if first.has(*_UNDEFINED) or not self._is_smooth(problem, gap.xreplace({x: y}), y):
+            if first.has(*_UNDEFINED) or not self.is_smooth(problem, gap.xreplace({x: y}), y):
                 continue
             # A strict inequality needs a strict start, or a strict slope and x above 0.
             ways = [(op, op if op == "==" else ">=")]
@@ -198,7 +198,10 @@ class Prover:
                 return True
         return False
 
-    def _is_smooth(self, problem: Problem, expr: sp.Expr, x: sp.Symbol) -> bool:
+    def is_smooth(self, problem: Problem, expr: sp.Expr, x: sp.Symbol) -> bool:
+        """True only if it is real and smooth for all values of x, given the hypotheses."""
+        if expr.has(*BINDERS) or not all(isinstance(f, _SMOOTH) for f in expr.atoms(sp.Function)):
+            return False
         positive = [f.args[0] for f in expr.atoms(sp.log)]
         positive += [1 - f.args[0] ** 2 for f in expr.atoms(sp.asin, sp.acos)]
         positive += [sp.cos(f.args[0]) ** 2 for f in expr.atoms(sp.tan)]

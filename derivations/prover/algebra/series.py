@@ -11,14 +11,17 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import reduce
+from itertools import combinations
 
 import sympy as sp
 
 from ....symbolic.arithmetic.roots import FactorCoefficient
+from ...statements.solutions import Solution
 from ..enclosures.evaluation import BINDERS
 from ..enclosures.germs import H
 from ..enclosures.limits import Bounded, approaches
 from ..known_functions import OF_ROOTS, is_real, row, smooth_conditions
+from ..solving.formulas import formulas_for
 from .premises import NotShownError, Premises, require
 
 #: The numbers of terms that are kept in turn, until enough of them survive cancellation.
@@ -98,11 +101,68 @@ class _Expansion:
             return self._function(sp.exp(_V), self._product(self.of(node.exp), self.of(logarithm)))
         if node.is_Pow:
             return self._power(self.of(node.base), node.exp)
+        if isinstance(node, Solution):
+            return self._of_a_solution(node)
         if isinstance(node, OF_ROOTS):
             return self._of_roots(node)
         known = row(node)
         require(known is not None and known.kind == "analytic" and len(node.args) == 1)
         return self._function(node.func(_V), self.of(node.args[0]))
+
+    def _of_a_solution(self, node: Solution) -> Series:
+        """The only allowed root of an equation, from a simple root of its leading terms.
+
+        By the implicit function theorem a root lies near each approximation, and misses it by the
+        order of the residual. Newton's polygon gives the powers of h with which it may begin.
+        """
+        system, x = node.system, node.unknown
+        require(not node.starts)
+        way = -1 if x.is_nonpositive else 1
+        w = sp.Dummy("w", **{"positive" if x.is_nonnegative or x.is_nonpositive else "real": True})
+        at = dict(zip((x, *system.inputs), (way * w, *node.values), strict=True))
+        gap = system.equations[0].lhs.xreplace(at)
+        for power in self._first_powers(gap, w):
+            with suppress(NotShownError):
+                scaled = gap.xreplace({w: w * H**power})
+                series = self._root(scaled, w)
+                require(not x.is_nonzero or series.terms)
+                return self._product(Series(((power, sp.Integer(way)),)), series)
+        raise NotShownError
+
+    def _first_powers(self, gap: sp.Expr, w: sp.Symbol) -> list[sp.Rational]:
+        """Each power of h for w at which two terms of the gap are of the same order."""
+        orders = set()
+        for term in sp.Add.make_args(sp.expand_mul(gap)):
+            c, degree = term.as_coeff_exponent(w)
+            with suppress(NotShownError):
+                # A function such as sin w is of the order of 1 or of w, if w is small.
+                factor = self.of(c.as_independent(w, as_Add=False)[0])
+                degrees = (degree, degree + 1) if c.has(w) else (degree,)
+                orders |= {(d, factor.least) for d in degrees if d.is_Rational and factor.terms}
+        pairs = combinations(sorted(orders), 2)
+        return [sp.S.Zero, *sorted({(e - f) / (d - c) for (c, e), (d, f) in pairs if c != d} - {0})]
+
+    def _root(self, gap: sp.Expr, w: sp.Symbol) -> Series:
+        """The series of a root that tends to an allowed value, at which it is a simple root."""
+        whole = _Expansion(self.premises, max(self.length, 3)).of(gap)
+        require(whole.terms)
+        scale, leading = whole.terms[0]
+        for start in formulas_for(leading, w):
+            slope = leading.diff(w).xreplace({w: start})
+            is_allowed = self.premises.is_positive(start) if w.is_positive else is_real(start)
+            if not (is_allowed and self.premises.is_zero(leading.xreplace({w: start}))):
+                continue
+            require(not slope.has(sp.zoo, sp.nan) and self.premises.is_nonzero(slope))
+            terms = [(sp.S.Zero, start)]
+            while True:
+                so_far = sp.Add(*(c * H**e for e, c in terms))
+                rest = _Expansion(self.premises, self.length + 2).of(gap.xreplace({w: so_far}))
+                order = rest.least - scale
+                require(order > terms[-1][0])
+                if len(terms) >= self.length or not rest.terms:
+                    return self._cut(terms, order)
+                terms.append((order, -rest.terms[0][1] / slope))
+        raise NotShownError
 
     def _of_roots(self, node: sp.Expr) -> Series:
         """A coefficient of the stable factor of a polynomial, or a sum over its roots."""

@@ -97,7 +97,8 @@ def _either(resonant: sp.Expr, is_resonant: sp.Basic, general: Callable[[], sp.E
 def _is_zero(expr: sp.Expr, premises: Premises) -> sp.Basic:
     """The condition that an expression is zero, which is decided here if it can be."""
     factors = (
-        x.as_base_exp()[0] for x in sp.Mul.make_args(sp.factor_terms(expr).as_numer_denom()[0])
+        x.base if x.is_Pow and certain(x.exp).is_positive else x
+        for x in sp.Mul.make_args(sp.factor_terms(expr).as_numer_denom()[0])
     )
     doubtful = sp.Mul(*(x for x in factors if not premises.is_nonzero(x)))
     if doubtful == 1 or premises.is_zero(doubtful):

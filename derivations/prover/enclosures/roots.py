@@ -26,7 +26,8 @@ from .functions import NAN
 Balls: TypeAlias = Mapping[sp.Symbol, acb]
 #: A symbol or an equation by its number, and whether its imaginary part is meant.
 _Part: TypeAlias = tuple[int, bool]
-_MAX_STEPS = 100
+#: The most steps, and how often for each equation a step may leave the declared range.
+_MAX_STEPS, _MAX_RETURNS = 60, 10
 _NOT_SMOOTH = (*BINDERS, sp.Derivative, sp.Subs, sp.Piecewise, sp.MatrixExpr, AppliedUndef)
 _STEP = sp.Dummy("step", real=True)
 
@@ -62,7 +63,7 @@ class SmoothEquations:
     def root_from(self, start: Balls, scope: Scope) -> Balls | None:
         """Where Newton's method ends, if it settles. That proves nothing yet."""
         here = {x: acb(start[x].mid()) for x in self.symbols}
-        square, bits = self._square(scope.within(here)), flint.ctx.prec
+        square, bits, returns = self._square(scope.within(here)), flint.ctx.prec, 0
         for _ in range(_MAX_STEPS if square.rows else 0):
             scope.work.tick()
             values, slopes = self._at(scope.within(here), square)
@@ -75,7 +76,9 @@ class SmoothEquations:
             old, here = here, self._moved(here, square, [-step for step in steps])
             for x in (x for x in self.symbols if x.is_nonnegative or x.is_nonpositive):
                 if here[x].real * old[x].real < 0:  # it stays on the side of its declaration
-                    here[x] = old[x] / 4
+                    here[x], returns = old[x] / 4, returns + 1
+            if returns > _MAX_RETURNS * len(self.gaps):
+                return None
             here = {x: acb(z.mid()) for x, z in here.items()}
             tiny = arb(2) ** (-2 * bits // 3)
             if all(abs(here[x] - old[x]) <= (abs(here[x]) + tiny) * tiny for x in here):
@@ -188,15 +191,49 @@ def slope_along(expr: sp.Expr, x: sp.Symbol, unit: sp.Expr) -> sp.Expr:
 
 
 def solution_value(node: Solution, scope: Scope) -> acb:
-    """A ball around a coordinate of a point that was built by Newton's method."""
+    """A ball around the solution near its starts or, if it has none, around the only one."""
     system = node.system
     inputs = Scope({}, scope.work).within(
         dict(zip(system.inputs, map(scope.value, node.values), strict=True))
     )
     equations = equations_in(tuple(x.lhs - x.rhs for x in system.equations), system.unknowns)
-    start = dict(zip(system.unknowns, map(scope.value, node.starts), strict=True))
-    near = equations.root_from(start, inputs)
+    starts = map(scope.value, node.starts) if node.starts else [_bracketed(equations, inputs)]
+    near = equations.root_from(dict(zip(system.unknowns, starts, strict=True)), inputs)
     found = near and equations.enclosed(near, inputs)
+    if found and not node.starts and not is_as_declared(node.unknown, found[node.unknown]):
+        found = None
     for sibling in node.siblings:
         scope.learn(sibling, found[sibling.unknown] if found else NAN)
     return found[node.unknown] if found else NAN
+
+
+def _bracketed(equations: SmoothEquations, scope: Scope) -> acb:
+    """A number close to where one real gap changes its sign, however large or small that is."""
+    [gap], [x] = equations.gaps, equations.symbols
+
+    def is_above(place: arb) -> bool:
+        scope.work.tick()
+        return bool(scope.within({x: acb(place)}).value(gap).real.mid() > 0)
+
+    for way in [1] if x.is_nonnegative else [-1] if x.is_nonpositive else [1, -1]:
+        for reach in (4, 32, 512, 2**14):
+            low, high = arb(-reach), arb(reach)
+            if (first := is_above(way * low.exp())) != is_above(way * high.exp()):
+                while high - low > 1e-6:
+                    middle = (low + high) / 2
+                    low, high = (
+                        (middle, high) if is_above(way * middle.exp()) == first else (low, middle)
+                    )
+                return acb(way * low.exp())
+    return acb(0)
+
+
+def is_as_declared(x: sp.Symbol, ball: acb) -> bool:
+    """True only if every number in the ball has the sign that a symbol was declared to have."""
+    if not x.is_real:
+        return x.is_real is None and x.is_imaginary is None and (x.is_zero is None or ball != 0)
+    is_allowed = (ball.real > 0 and not x.is_nonpositive) or (
+        ball.real < 0 and not x.is_nonnegative
+    )
+    is_unsigned = not (x.is_nonnegative or x.is_nonpositive or x.is_nonzero)
+    return bool(ball.imag.is_zero() and (is_allowed or is_unsigned))

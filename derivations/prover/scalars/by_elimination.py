@@ -1,38 +1,78 @@
-"""Deciding an equation that follows from the equations among its hypotheses."""
+"""Deciding a relation that follows from the equations among its hypotheses."""
 
 from __future__ import annotations
 
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
+from itertools import combinations, islice
 
 import sympy as sp
 
 from ...evidence import Condition, Evidence, Proviso, Strength
 from ..algebra import solver
 from ..algebra.elimination import SpecialCase, special_cases
+from ..algebra.premises import NotShownError
 from ..algebra.prover import in_real_parts
 from ..effort import attempt
 from ..enclosures.values import plain
 from ..known_functions import has_safe_conjugate
 from ..problem import Budget, Problem
-from ..trial import Trial
-from .special_points import points_in
+from ..sampling import symbols_of
+from ..solving.building import equations_of
+from ..solving.explicit import linear_solution
+
+#: How many choices of the symbols to solve for are tried.
+_MAX_CHOICES = 10
 
 
-def open_cases(problem: Problem, trial: Trial, budget: Budget) -> list[SpecialCase] | None:
-    """The special cases that a proof by elimination leaves, or None if there is no such proof.
-
-    Each has been tried, and has given no counterexample.
-    """
+def open_cases(problem: Problem, budget: Budget) -> list[SpecialCase] | None:
+    """The special cases that a proof by elimination leaves, or None if there is no such proof."""
     cases = attempt(partial(special_cases, problem), budget, 0.3)
-    if cases is not None:
-        cases = [case for case in cases if not _is_impossible(case, problem, budget)]
-        trial.visit_special(points_in(cases, problem, budget))
-    return cases
+    return cases and [case for case in cases if not _is_impossible(case, problem, budget)]
+
+
+def with_linear_solution(problem: Problem, budget: Budget) -> Problem | None:
+    """The problem with its complex linear equations solved, if they always have one solution."""
+    amplitudes = [x for x in symbols_of(problem.whole) if not x.is_real]
+    equations = [x for x in equations_of(problem) if x.has(*amplitudes)]
+    rest = replace(problem, hypotheses=tuple(x for x in problem.hypotheses if x not in equations))
+    amplitudes.sort(key=lambda x: x not in problem.determined)
+    for unknowns in islice(
+        combinations(amplitudes, len(equations)), _MAX_CHOICES if equations else 0
+    ):
+        with suppress(NotShownError):
+            values = linear_solution([x.lhs - x.rhs for x in equations], list(unknowns)) or []
+            divisors = {x.base for x in sp.Tuple(*values).atoms(sp.Pow) if x.exp.is_negative}
+            if values and all(_is_impossible((x,), rest, budget) for x in sp.ordered(divisors)):
+                break
+    else:
+        return None
+    at = dict(zip(unknowns, map(sp.factor, values), strict=True))
+    solved = rest.map(lambda expr: expr.xreplace(at))
+    # Z3 knows only real numbers, so z ≠ 0 is said of |z|.
+    hypotheses = (
+        sp.Abs(x.lhs - x.rhs) > 0 if isinstance(x, sp.Ne) else x for x in solved.hypotheses
+    )
+    return replace(solved, hypotheses=tuple(hypotheses)).map(lambda x: x.replace(sp.Abs, _modulus))
+
+
+def _modulus(z: sp.Expr) -> sp.Expr:
+    """|z| as a product of the moduli of its factors, each in real and imaginary parts."""
+    powers = (
+        x.as_base_exp() if x.is_Pow and x.exp.is_Integer else (x, 1) for x in sp.Mul.make_args(z)
+    )
+    return sp.Mul(
+        *(
+            (sp.Abs(x) if x.is_Symbol else sp.sqrt(sp.Add(*(y**2 for y in x.as_real_imag())))) ** k
+            for x, k in powers
+        )
+    )
 
 
 def outside(cases: list[SpecialCase], problem: Problem) -> Evidence | None:
     """A proof where the determined symbols are determined, if that is all that the cases deny."""
-    divisors = list(dict.fromkeys(case[0] for case in cases))
+    divisors = list(dict.fromkeys(case[0].primitive()[1] for case in cases))
     if not problem.determined or sp.Tuple(*divisors).has(*problem.determined):
         return None
     return Evidence(Strength.PROVED).provided(Condition(Proviso.NONZERO, (*map(plain, divisors),)))

@@ -11,7 +11,8 @@ import sympy as sp
 from ...evidence import Evidence, Strength, UndecidedError
 from ..algebra.exact_values import with_exact_values
 from ..effort import attempt
-from ..problem import Budget, Problem
+from ..enclosures.evaluation import BINDERS
+from ..problem import Budget, Problem, Stage
 from ..trial import Trial
 
 #: At how many points the integrals and limits are also computed, as a check on the formulas.
@@ -31,12 +32,15 @@ def decide_by_formula(
         # The limit of an integral can be bounded only once the integral has a formula.
         inside = attempt(partial(with_exact_values, problem, budget, limits=False), budget, 0.25)
         problem = inside or problem
-    trial = Trial(problem, budget)
+    # Points can be built only from hypotheses that are formulas.
+    trial = Trial(replace(problem, hypotheses=closed.hypotheses), budget)
     trial.advance(_POINTS)
     if not (trial.agreed or trial.skipped or trial.doubt):
         return None
     try:
-        found = decide(closed, budget)
+        # Formulas are quick to compare, even at the special values that were out of reach before.
+        stage = budget.stage if closed.sides.has(*BINDERS) else Stage.ALL
+        found = decide(closed, replace(budget, stage=stage))
     except UndecidedError:
         return None
     if not (trial.agreed or trial.skipped):  # the formula may refute by itself, but not pass

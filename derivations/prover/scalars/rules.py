@@ -27,8 +27,8 @@ from ..enclosures.values import plain
 from ..hypotheses import absorbed, with_real
 from ..problem import Budget, NeedsSearchError, Problem, Slope, Stage
 from ..sampling import admits, symbols_of
-from ..trial import Trial
-from .by_elimination import open_cases, outside
+from ..trial import Trial, agrees_somewhere
+from .by_elimination import open_cases, outside, with_linear_solution
 from .by_formula import decide_by_formula
 from .by_sympy import on_sympys_word
 from .numbers import between_numbers, under_hypotheses
@@ -95,7 +95,7 @@ class Inquiry:
         """The cases outside which elimination proves it, or None if it does not."""
         if self.problem.op != "==" or not sp.Tuple(*self.problem.hypotheses).has(sp.Eq):
             return None
-        return open_cases(self.problem, self.trial, self.budget)
+        return open_cases(self.problem, self.budget)
 
 
 def _infinite_limit(inquiry: Inquiry) -> Evidence | None:
@@ -130,10 +130,8 @@ def _by_formula(inquiry: Inquiry) -> Evidence | None:
 
 def _by_reduction(inquiry: Inquiry) -> Evidence | None:
     """One point that meets the hypotheses shows that the proof is not about nothing."""
-    if not inquiry.is_reduced or not inquiry.problem.sides.free_symbols:
-        return None
-    inquiry.trial.advance(1)
-    return _PROVED if inquiry.trial.agreed else None
+    is_proved = inquiry.is_reduced and agrees_somewhere(inquiry.problem, inquiry.budget)
+    return _PROVED if is_proved else None
 
 
 def _without_symbols(inquiry: Inquiry) -> Evidence | None:
@@ -191,10 +189,22 @@ def _by_elimination(inquiry: Inquiry) -> Evidence | None:
     """The rules from here on need a worker."""
     if not inquiry.budget.may_search:
         raise NeedsSearchError
-    if inquiry.trial.agreed and inquiry.open_cases == []:
+    problem, budget = inquiry.problem, inquiry.budget
+
+    def proves_inequality() -> bool:
+        solved = with_linear_solution(problem, budget)
+        return solved is not None and Prover(budget).proves(solved)
+
+    if not inquiry.trial.agreed:
+        return None
+    if problem.op == "==":
+        is_proved = inquiry.open_cases == []
+    else:
+        may_prove = budget.stage is not Stage.NUMBERS and not inquiry.has_limits
+        is_proved = may_prove and bool(attempt(proves_inequality, budget, 0.25))
+    if is_proved:
         inquiry.trial.require_support()
-        return _PROVED
-    return None
+    return _PROVED if is_proved else None
 
 
 def _by_search(inquiry: Inquiry) -> Evidence | None:
@@ -218,8 +228,9 @@ def _by_search(inquiry: Inquiry) -> Evidence | None:
 
 def _where_determined(inquiry: Inquiry) -> Evidence | None:
     """Elimination settles it, except where the equations fail to fix the determined symbols."""
-    if inquiry.budget.stage is Stage.NUMBERS or not (cases := inquiry.open_cases):
+    if not (cases := inquiry.open_cases):
         return None
+    inquiry.trial.visit_special(points_in(cases, inquiry.problem, inquiry.budget))
     inquiry.trial.require_support()
     return outside(cases, inquiry.problem)
 

@@ -26,7 +26,7 @@ from ...evidence import UndecidedError
 from ...statements.hypotheses import distinct_equations
 from ...statements.solutions import START_BITS, EquationSystem, Solution
 from ..enclosures.evaluation import BINDERS, OutOfTimeError, Point, Scope, rational
-from ..enclosures.roots import Balls, equations_in, is_smooth
+from ..enclosures.roots import Balls, equations_in, is_as_declared, is_smooth
 from ..enclosures.values import EFFORT, scope_at
 from ..known_functions import is_real, unknown_parts
 from ..problem import Problem
@@ -38,9 +38,6 @@ _Values: TypeAlias = tuple[tuple[sp.Symbol, sp.Expr], ...]
 _BITS = START_BITS + 56
 #: A formula with more parts than this is replaced by its numerical value, lest formulas snowball.
 _MAX_PARTS = 150
-#: How often Newton's method may fail in the search for the points of one problem.
-_MAX_FAILED_STARTS = 160
-_SIGN_FACTS = {"positive", "negative", "nonnegative", "nonpositive", "real", "nonzero"}
 
 
 def equations_of(problem: Problem) -> list[sp.Eq]:
@@ -68,8 +65,11 @@ class _Stage:
 class Builder:
     """Completes guesses to points. Each ``variant`` solves for another choice of symbols."""
 
-    def __init__(self, problem: Problem, fixed: Point, variant: int, deadline: float) -> None:
-        self._deadline, self.failed_starts = deadline, 0
+    def __init__(
+        self, problem: Problem, fixed: Point, variant: int, deadline: float, starts: int
+    ) -> None:
+        #: How often Newton's method may still fail.
+        self._deadline, self._starts = deadline, starts
         every = equations_of(problem)
         equations = distinct_equations(every)
         movable = [x for x in symbols_of(sp.Tuple(*equations)) if x not in fixed]
@@ -131,11 +131,11 @@ class Builder:
         for attempt in range(min(60, 8 * count**2) if turn == 0 else 3):
             if time.monotonic() > self._deadline:
                 raise OutOfTimeError
-            if self.failed_starts > _MAX_FAILED_STARTS:
+            if self._starts <= 0:
                 return
             found = _newton_root(block, stage.spare, inputs, attempt + 3 * turn)
             key = [f"{complex(value):.9g}" for _, value in found or ()]
-            self.failed_starts += found is None or key in seen
+            self._starts -= found is None or key in seen
             if found is not None and key not in seen:
                 seen.append(key)
                 yield found
@@ -198,22 +198,8 @@ def _solves(equation: sp.Eq, x: sp.Symbol, scope: Scope) -> bool:
     is_met = (left - right).contains(0) and (left - right).rad() < (1 + abs(left)) * 1e-30
     if not (is_met and left.is_finite()):
         return False
-    is_seen = _has_only_a_sign(x) and _is_as_declared(x, scope.value(x))
+    is_seen = _has_only_a_sign(x) and is_as_declared(x, scope.value(x))
     return is_seen or fits(x, scope.point[x])
-
-
-def _is_as_declared(x: sp.Symbol, ball: acb) -> bool:
-    if x.is_real and not ball.imag.is_zero():
-        return False
-    sign = 1 if ball.real > 0 else -1 if ball.real < 0 else None
-    if x.is_real:
-        return (
-            fits(x, sp.Integer(sign))
-            if sign
-            else not _SIGN_FACTS - {"real"}
-            & {fact for fact, holds in x.assumptions0.items() if holds}
-        )
-    return x.is_real is None and x.is_imaginary is None and (x.is_zero is None or ball != 0)
 
 
 @lru_cache(maxsize=4096)
@@ -242,7 +228,7 @@ def _newton_root(
                 return tuple(simple.items())
             equations = equations_in(equations.gaps, tuple(moved))
             balls = equations.enclosed({x: near[x] for x in moved}, scope)
-            if balls is None or not all(_is_as_declared(x, balls[x]) for x in moved):
+            if balls is None or not all(is_as_declared(x, balls[x]) for x in moved):
                 return None
             return _solutions(block, {x: near[x] for x in moved}, given)
     except UndecidedError:

@@ -16,6 +16,7 @@ from sympy.matrices.exceptions import NonInvertibleMatrixError
 from sympy.solvers.solveset import NonlinearError
 
 from ...statements.matrices import inverse
+from ...statements.solutions import Solution
 from ..algebra.premises import NotShownError, Premises
 from ..algebra.prover import Prover
 from ..algebra.series import is_positive_near
@@ -31,6 +32,10 @@ _NOT_UNIQUE = (
 )
 _NO_FORMULA = "no formula was found for it; state the result with that symbol as the variable"
 _NOT_THROUGHOUT = "its equation was not shown to have an allowed solution at all of those values"
+
+
+class NoFormulaError(NotShownError):
+    """No formula was found, or none was shown to be the only solution."""
 
 
 @dataclass(frozen=True)
@@ -53,8 +58,10 @@ class Range:
         """True only if it is real and above zero throughout."""
         if self.premises.is_positive(expr, or_zero=or_zero):
             return True
-        limit = self.limit and self.limit.func(expr, *self.limit.args[1:])
-        return limit is not None and is_positive_near(limit, self.premises)
+        # How close is close enough could depend on the variable of an integral.
+        if self.limit is None or not expr.free_symbols & self.variables <= {self.limit.args[1]}:
+            return False
+        return is_positive_near(self.limit.func(expr, *self.limit.args[1:]), self.premises)
 
 
 @dataclass(frozen=True)
@@ -70,8 +77,10 @@ class Equations:
         twins = {x: sp.Dummy(**x.assumptions0) for x in self.unknowns}
         for facts in self._facts():
             both = (*facts, *(x.xreplace(twins) for x in facts))
-            if _linear_solution(self.gaps, self.unknowns) or all(
-                _proves(x, y, premises.also(*both)) for x, y in twins.items()
+            if (
+                linear_solution(self.gaps, self.unknowns)
+                or self._is_monotonic(premises)
+                or all(_proves(x, y, premises.also(*both)) for x, y in twins.items())
             ):
                 return facts
         raise NotShownError(_NOT_UNIQUE)
@@ -95,6 +104,17 @@ class Equations:
             raise NotShownError(_NOT_UNIQUE)
         return [known[x] for x in self.unknowns]
 
+    def _is_monotonic(self, premises: Premises) -> bool:
+        """Whether there is one gap, which only rises or only falls over the declared range."""
+        [gap, *others], x = self.gaps, self.unknowns[0]
+        is_interval = x.is_real and (x.is_nonnegative or x.is_nonpositive or x.is_zero is None)
+        if others or not is_interval or gap.has(Solution):
+            return False
+        problem = Problem(gap, "==", sp.S.Zero, premises.hypotheses)
+        if not Prover(premises.budget).is_smooth(problem, gap, x):
+            return False
+        return any(premises.is_positive(way * gap.diff(x)) for way in (1, -1))
+
     def _facts(self) -> Iterator[list[sp.Basic]]:
         equations = [sp.Eq(gap, 0, evaluate=False) for gap in self.gaps]
         yield equations
@@ -102,7 +122,7 @@ class Equations:
             yield [*equations, *self.conditions]
 
     def _of_one_block(self, where: Range) -> list[sp.Expr]:
-        if found := _linear_solution(self.gaps, self.unknowns):
+        if found := linear_solution(self.gaps, self.unknowns):
             if not all(map(partial(_is_as_declared, where), self.unknowns, found)):
                 raise NotShownError(_NOT_THROUGHOUT)
             return found
@@ -114,8 +134,7 @@ class Equations:
                     if not self._is_solution(found, facts[len(self.gaps) :], where):
                         raise NotShownError(_NOT_THROUGHOUT)
                     return found
-        self.with_one_solution(where.premises)
-        raise NotShownError(_NO_FORMULA)
+        raise NoFormulaError(_NO_FORMULA)
 
     def _candidates(self, premises: Premises) -> list[list[sp.Expr]]:
         if len(self.gaps) == 1 and (found := formulas_for(self.gaps[0], self.unknowns[0])):
@@ -158,7 +177,7 @@ def _is_as_declared(where: Range, x: sp.Symbol, value: sp.Expr) -> bool:
     )
 
 
-def _linear_solution(gaps: list[sp.Expr], unknowns: list[sp.Symbol]) -> list[sp.Expr] | None:
+def linear_solution(gaps: list[sp.Expr], unknowns: list[sp.Symbol]) -> list[sp.Expr] | None:
     """The solution of equations that are linear in the unknowns and their conjugates."""
     mirrors = {sp.conjugate(x): sp.Dummy() for x in unknowns if not x.is_real}
     tops = [gap.as_numer_denom()[0] for gap in gaps]

@@ -3,6 +3,7 @@
 A derivative needs no formula for a determined symbol, since differentiating its equations gives its
 slope. A call at another argument gives it a new name, and the same equations for that. A limit or
 an integral needs it over a whole range, and so needs a formula that is proved to be the only one.
+A real root that is proved to be the only one, but has no formula, stays as it is.
 """
 
 from __future__ import annotations
@@ -10,21 +11,26 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 
 import sympy as sp
+from sympy.functions.elementary.piecewise import ExprCondPair
 
 from ....support.caching import cached_property
 from ....support.errors import show
 from ....support.messages import listed
 from ...evidence import UndecidedError
+from ...statements.matrices import determinant
 from ...statements.solutions import EquationSystem, Solution
-from ...statements.unevaluated import evaluated
-from ...statements.variables import running_variables
-from ..algebra.exact_values import near_the_end
+from ...statements.unevaluated import evaluated, substitution
+from ...statements.variables import running_variables, variables_of
+from ..algebra import solver
+from ..algebra.elimination import special_cases
+from ..algebra.exact_values import near_the_end, with_exact_values
 from ..algebra.premises import NotShownError, Premises
 from ..derivatives.under_integrals import ranges
 from ..enclosures.evaluation import BINDERS
 from ..preparation import prepared
 from ..problem import Budget, NeedsSearchError, Problem
-from .explicit import Equations, Range, solved_linearly
+from ..signs.calculus import certain
+from .explicit import Equations, NoFormulaError, Range, solved_linearly
 
 _ENTIRE = (sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh)
 _MIRRORS = (sp.conjugate, sp.Abs, sp.re, sp.im, sp.arg)
@@ -40,7 +46,10 @@ def with_solutions_resolved(problem: Problem, budget: Budget, *, may_name: bool 
     found = problem.map(resolver.resolved)
     names = (y for values in resolver.names.values() for y in values if y.is_Dummy)
     hypotheses = (*found.hypotheses, *resolver.added)
-    return replace(found, hypotheses=hypotheses, determined=found.determined | set(names))
+    divisors = (*found.divisors, *resolver.divisors)
+    return replace(
+        found, hypotheses=hypotheses, determined=found.determined | set(names), divisors=divisors
+    )
 
 
 @dataclass
@@ -51,26 +60,40 @@ class _Resolver:
     #: What stands for the unknowns of a system at some values, and the hypotheses for new names.
     names: dict[tuple[EquationSystem, sp.Tuple], list[sp.Expr]] = field(default_factory=dict)
     added: list[sp.Basic] = field(default_factory=list)
+    #: Each Jacobian that may be zero at a point where a slope exists all the same.
+    divisors: list[sp.Expr] = field(default_factory=list)
     _stand_ins: set[sp.Dummy] = field(default_factory=set)
+    #: For a solution that was differentiated: what is zero where its slope comes out as 0/0.
+    _flat: dict[Solution, sp.Tuple] = field(default_factory=dict)
 
     def resolved(self, expr: sp.Basic) -> sp.Basic:
         return self._named(self._differentiated(self._with_formulas(expr, self._whole)), {})
 
     @cached_property
     def _whole(self) -> Range:
-        """What holds everywhere. A slope needs more than one point, so only open conditions do."""
-        problem = self.problem
-        is_open = (sp.Eq, sp.Le, sp.Ge) if problem.whole.has(sp.Derivative) else (sp.Eq,)
-        facts = tuple(x for x in problem.hypotheses if not x.has(Solution, *BINDERS, *is_open))
-        found = Range(Premises(facts, self.budget), frozenset(running_variables(problem.sides)))
-        for order in sp.ordered(problem.sides.atoms(sp.Order)):
+        """What holds everywhere. A slope needs an interval, so nothing may pin its variable."""
+        whole, running = self.problem.whole, running_variables(self.problem.sides)
+        varied = [x for node in whole.atoms(sp.Derivative) for x, _ in node.variable_count]
+        unknowns = [x for node in whole.atoms(Solution) for x in node.system.unknowns]
+        facts = tuple(
+            x
+            for x in self.problem.hypotheses
+            if not x.has(Solution, sp.Derivative, *BINDERS)
+            and not (x.has(sp.Eq) and x.has(*unknowns, *running, *varied))
+            and not (x.has(sp.Le, sp.Ge) and x.has(*varied))
+        )
+        found = Range(Premises(facts, self.budget), frozenset(running))
+        for order in sp.ordered(self.problem.sides.atoms(sp.Order)):
             x, end = order.variables[0], order.point[0]
             above = (x.is_nonnegative and end == 0) or sp.Gt(x, end, evaluate=False) in facts
             found = _towards(found, sp.Limit(x, x, end, "+" if above else "+-"))
         return found
 
-    def _with_formulas(self, node: sp.Basic, where: Range) -> sp.Basic:
-        """The node with a formula for each solution that is needed over a whole range."""
+    def _with_formulas(self, node: sp.Basic, where: Range, is_piece: bool = False) -> sp.Basic:
+        """The node with a formula for each solution that is needed over a whole range.
+
+        So is one in a piece that may not be chosen, since a name for it would need it to exist.
+        """
         if not node.has(Solution):
             return node
         inside = where
@@ -82,23 +105,38 @@ class _Resolver:
             pins = [sp.Eq(*x, evaluate=False) for x in zip(node.variables, node.point, strict=True)]
             moving = [x.lhs for x in pins if x.rhs.free_symbols & where.variables]
             inside = where.over(moving, *(x for x in pins if not x.has(Solution)))
+        elif isinstance(node, ExprCondPair) and not node.cond.has(Solution, sp.Eq, sp.Le, sp.Ge):
+            inside = where.over([], node.cond)
+        is_piece = is_piece or isinstance(node, (sp.Piecewise, *BINDERS))
         first, *rest = node.args
-        parts = [self._with_formulas(first, inside), *(self._with_formulas(x, where) for x in rest)]
-        node = evaluated(node.func, parts)
+        parts = [self._with_formulas(first, inside, is_piece)]
+        node = evaluated(node.func, parts + [self._with_formulas(x, where, is_piece) for x in rest])
         if not isinstance(node, Solution):
             return node
         gaps = self._gaps(node.system)
         mirrored = (f for f in sp.Tuple(*gaps).atoms(*_MIRRORS) if not f.args[0].is_real)
         is_analytic = not any(f.has(*node.system.unknowns) for f in mirrored)
-        if is_analytic and not node.values.free_symbols & where.variables:
+        is_running = bool(node.values.free_symbols & where.variables)
+        is_optional = is_piece and tuple(node.values) != node.system.inputs
+        if is_analytic and not is_running and not is_optional:
             return node
-        return self._formulas(node, where)[node.index]
+        return self._formulas(node, where, may_stay=is_running and self.may_name)[node.index]
 
-    def _formulas(self, node: Solution, where: Range) -> list[sp.Expr]:
+    def _formulas(self, node: Solution, where: Range, may_stay: bool = False) -> list[sp.Expr]:
+        """A formula for each unknown. One real root that has none ``may_stay`` a `Solution`."""
+        equations, system = self._equations(node), node.system
         try:
-            return self._equations(node).formulas(where)
+            try:
+                return equations.formulas(where)
+            except NoFormulaError:
+                facts = equations.with_one_solution(where.premises)
+                if not (may_stay and len(facts) == 1 and node.unknown.is_real):
+                    raise
         except NotShownError as error:
             raise _no_function(node, str(error)) from None
+        plain = [sp.Eq(gap, 0, evaluate=False) for gap in self._gaps(system)]
+        own = EquationSystem(tuple(plain), system.unknowns, system.inputs)
+        return [Solution(own, node.args[1], sp.Tuple(), node.values)]
 
     def _equations(self, node: Solution) -> Equations:
         """The equations of a solution at its values, in new symbols for the unknowns."""
@@ -116,6 +154,8 @@ class _Resolver:
         for equation in system.equations:
             stated = Problem(equation.lhs, "==", equation.rhs)
             plain = prepared(with_solutions_resolved(stated, self.budget, may_name=False))
+            if plain.sides.has(*BINDERS):
+                plain = with_exact_values(plain, self.budget)
             if plain.trusted or plain.sides.has(sp.Derivative):
                 raise UndecidedError(f"{show(equation)} is not known to define a smooth function")
             found.append(plain.gap)
@@ -134,6 +174,9 @@ class _Resolver:
             return node
         if not all(count.is_Integer for _, count in node.variable_count):
             raise UndecidedError("a determined symbol has derivatives only of a given order")
+        bound = {x for part in node.expr.atoms(*BINDERS, sp.Subs) for x in variables_of(part)}
+        for inner in (x for x in sp.ordered(moving) if x.values.has(*bound) and not x.starts):
+            raise _no_function(inner, "no formula was found for it")
         stand_ins, systems = dict[sp.Basic, sp.Expr](), []
         for first in sorted(sp.ordered(moving), key=lambda x: len(x.atoms(Solution))):
             systems.append(
@@ -144,29 +187,59 @@ class _Resolver:
         for x in node.variables:
             slopes = {x: sp.S.One}
             for system in systems:
+                is_single = not system.gaps[1:]
+                jacobian = determinant(_jacobian(system))
+                flat = [
+                    jacobian,
+                    *([_along(system.gaps[0], slopes)] if is_single else []),
+                    *system.gaps,
+                ]
+                solutions = {y: solution for solution, y in stand_ins.items()}
+                if not sp.Tuple(*flat).has(sp.Derivative):
+                    self._flat[solutions[system.unknowns[0]]] = sp.Tuple(*flat).xreplace(solutions)
                 slopes |= _slopes(system, slopes)
             body = _along(body, slopes)
         self._stand_ins.update(stand_ins.values())
         for solution, y in stand_ins.items():
             is_plain = not any(part.has(y) for part in body.atoms(sp.Derivative))
-            body = body.xreplace({y: solution}) if is_plain else sp.Subs(body, y, solution)
+            body = body.xreplace({y: solution}) if is_plain else substitution(body, [y], [solution])
         return body
 
     def _named(self, node: sp.Basic, places: dict[sp.Basic, sp.Basic]) -> sp.Basic:
         """The node with a name for each solution. ``places`` has the points of outer `Subs`."""
         if not node.has(Solution):
             return node
+        if isinstance(node, Solution) and not node.starts:
+            return node.func(*node.args[:3], self._named(node.values, places))
         if isinstance(node, Solution):
             values = self._named(node.values, places).xreplace(places)
-            return self._names_for(node.func(*node.args[:3], values))[node.index]
+            found = self._names_for(node.func(*node.args[:3], values))[node.index]
+            if (flat := self._flat.pop(node.siblings[0], None)) is not None:
+                self._note_if_singular(self._named(flat, places).xreplace(places))
+            return found
         if not isinstance(node, sp.Subs):
             return evaluated(node.func, [self._named(part, places) for part in node.args])
-        point = [self._named(x, places) for x in node.point]
-        inside = {x: y.xreplace(places) for x, y in zip(node.variables, point, strict=True)}
-        body = self._named(node.expr, places | inside)
-        if node.variables[0] in self._stand_ins and point[0].is_Symbol and not body.has(point[0]):
-            return body.xreplace({node.variables[0]: point[0]})
-        return sp.Subs(body, node.variables, point)
+        at = {x: self._named(y, places) for x, y in zip(node.variables, node.point, strict=True)}
+        body = self._named(node.expr, places | {x: y.xreplace(places) for x, y in at.items()})
+        for x, y in list(at.items()):
+            if x in self._stand_ins and y.is_Symbol and not body.has(y):
+                body = body.xreplace({x: at.pop(x)})
+        return substitution(body, [*at], [*at.values()]) if at else body
+
+    def _note_if_singular(self, flat: sp.Tuple) -> None:
+        """Note a Jacobian unless it is shown that no allowed point makes the slope 0/0."""
+        stated = self.problem.sides.atoms(sp.Pow)
+        defined = (sp.Ne(x.base, 0, evaluate=False) for x in stated if x.exp.is_negative)
+        facts = (*self.problem.hypotheses, *self.added, *defined)
+        plain = tuple(
+            x for x in facts if not x.has(Solution, sp.Derivative, sp.MatrixExpr, *BINDERS)
+        )
+        zeros = (sp.Eq(x, 0, evaluate=False) for x in flat)
+        singular = Problem(sp.S.One, "==", sp.S.Zero, (*plain, *zeros))
+        if any(certain(x).is_nonzero for x in flat) or special_cases(singular) == []:
+            return
+        if not solver.is_contradictory(singular, self.budget, solver.MEDIUM):
+            self.divisors.append(sp.factor_terms(flat[0]).as_coeff_Mul()[1])
 
     def _names_for(self, node: Solution) -> list[sp.Expr]:
         system, key = node.system, (node.system, node.values)
@@ -218,11 +291,14 @@ def _along(expr: sp.Expr, slopes: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
     return sp.Add(*(_slope(expr, x) * slope for x, slope in slopes.items()))
 
 
+def _jacobian(system: Equations) -> sp.Matrix:
+    return sp.Matrix([[_slope(gap, x) for x in system.unknowns] for gap in system.gaps])
+
+
 def _slopes(system: Equations, known: dict[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
     """How fast the unknowns must move for the equations to stay true."""
-    rows = [[_slope(gap, x) for x in system.unknowns] for gap in system.gaps]
     try:
-        found = solved_linearly(sp.Matrix(rows), [-_along(gap, known) for gap in system.gaps])
+        found = solved_linearly(_jacobian(system), [-_along(gap, known) for gap in system.gaps])
     except NotShownError:
         names = listed([x.name for x in system.unknowns])
         raise UndecidedError(f"the equations that determine {names} are not independent") from None

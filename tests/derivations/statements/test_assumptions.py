@@ -86,6 +86,18 @@ def test_a_declaration_is_tested_even_if_sympy_has_erased_its_name(name, value, 
     assert f"{name} was declared to be {fact}" in outcome([(name, value)], statement)
 
 
+@pytest.mark.parametrize(
+    "left", [Integral(Abs(c), (x, 0, 2)), sp.Subs(Abs(c), x, 2), Limit(Abs(c) / x, x, sp.oo)]
+)
+def test_a_declaration_is_tested_wherever_an_operation_takes_its_name(left):
+    assert "c was declared to be positive" in outcome([[x < 1], (c, 1 - x)], (left, -1))
+    assert outcome([[x < 1], (c, 1 - x)], (Integral(c, (x, 0, 1)), Rational(1, 2))) == "proved"
+
+
+def test_a_divisor_that_cancels_in_an_assumption_still_excludes_its_zero():
+    assert outcome([(A, x), [Eq(y, x**2 / A), y]], x**2 > 0) == "proved"
+
+
 def test_a_declaration_that_the_assumptions_make_true_is_no_obstacle():
     assert outcome([(c, a - b), [a > b]], (sp.sign(c), 1)) == "proved"
     assert outcome([(c, a - b)], (sp.sign(c), 1), where=a > b) == "proved, for a > b"
@@ -107,6 +119,11 @@ def test_an_assumed_inequality_between_matrices_is_read_in_the_order_of_the_chec
             [[Eq(a, c)], [Eq(b, c)]],
             (sp.log(a - b) * (x + 1), sp.log(a - b) * x + sp.log(a - b)),
             "has no value",
+        ),
+        (
+            [[Eq(a, c)], [Eq(b, c)]],
+            ((f(a) ** 2 - f(b) ** 2) / (f(a) - f(b)), f(a) + f(b)),
+            "divides by f(a) - f(b)",
         ),
         ([(g, a - b), (h, 1 / g), [Eq(a * c, 1)], [Eq(b * c, 1)]], (g * h, 1), "divides by a - b"),
     ],
@@ -137,6 +154,12 @@ def test_a_lossless_cavity_reflects_everything():
     for sign, said in ((-1, "proved"), (1, "false")):
         steps = [INSIDE, [Eq(w, sign * r * z + LEAK), w], [r < 1]]
         assert outcome(steps, (Abs(w) ** 2, Abs(z) ** 2)).startswith(said)
+
+
+def test_an_inequality_follows_from_complex_linear_equations():
+    steps = [[Eq((a + b - I * q) * u, 2 * sqrt(a) * z)], [Eq(w, z - sqrt(a) * u)], [sp.Ne(z, 0)]]
+    assert outcome(steps, less(Abs(w) ** 2, Abs(z) ** 2)) == "proved"
+    assert outcome(steps[:2], less(Abs(w) ** 2, Abs(z) ** 2)).startswith("false")
 
 
 def test_a_singular_system_is_no_proof():

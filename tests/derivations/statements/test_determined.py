@@ -84,6 +84,43 @@ TWINS = {
         0,
     ),
     "two stationary": (FLAT, Derivative(x, a), Rational(2, 3), Rational(1, 2)),
+    "two moving in one formula": (
+        [[Eq(2 * b, N), b], [Eq(a + b, 1), a]],
+        Derivative(a * sp.log(a) + b * sp.log(b), N),
+        (sp.log(b) - sp.log(a)) / 2,
+        sp.log(b) / 2,
+    ),
+    "an argument that only moves": (
+        [[Eq(y, a * x), y], (f(x), y), [Eq(u, f(t) - f(0)), u]],
+        Derivative(u, t),
+        a,
+        0,
+    ),
+    "a multiplier": (
+        [[Eq(a * x, t), x], [Eq(b * y, t), y], [Eq(x + y, c), t]],
+        Derivative(x, c),
+        b / (a + b),
+        1,
+    ),
+    "an integral equation": (
+        [[Eq(N, Integral(sqrt(E), (E, 0, V))), V]],
+        Derivative(V, N),
+        2 * V / (3 * N),
+        V / N,
+    ),
+    "a limit with no formula": ([[Eq(V**5 + V, N), V]], Limit(V**5 / N, N, oo), 1, 0),
+    "Kepler's series": (
+        [[Eq(y - r * sin(y), t), y], [r < 1]],
+        y,
+        t + r * sin(t) + r**2 * sin(2 * t) / 2 + O(r**3),
+        t + r * sin(t) + r**2 * sin(2 * t) + O(r**3),
+    ),
+    "a bar over two": (
+        [[Eq((1 - sp.I * x) * u, a), u], [Eq(w, 2 * u - a), w]],
+        Subs(Derivative(w, x), x, 0),
+        2 * sp.I * a,
+        sp.I * a,
+    ),
     "limit": ([RELAXING], Limit(V, N, 0), kappa / (2 * rate), V),
     "high flux": ([RELAXING], Limit(V * sqrt(N), N, oo), sqrt(kappa) / 2, sqrt(kappa)),
     "assumed branch": ([[Eq(y**2, N), y], [y > 0]], Limit(y, N, 1), 1, -1),
@@ -113,6 +150,21 @@ def test_it_moves_on_both_sides_of_an_antiderivative():
     assert outcome([WIENER], (Integral(V, N), N * V)).startswith("false")
 
 
+def test_a_slope_that_may_be_zero_over_zero_is_given_with_that_condition():
+    said = outcome([[Eq(y**3, x**9), y]], (Derivative(y, x), 3 * x**2))
+    assert said == "proved, where y**2 is not zero"
+
+
+def test_another_symbol_of_the_same_name_moves_nothing():
+    assert outcome([WIENER], (Integral(V, (sp.Dummy("N"), 1, 4)), 3 * V)) == "proved"
+
+
+def test_a_call_in_a_piece_says_nothing_of_the_points_of_other_pieces():
+    s = x - 3 * y - 7
+    pieces = sp.Piecewise((4 * s**2 * f(s**2) ** 2, s**2 > 0), (0, True))
+    assert outcome([WIENER, (f(N), V)], (pieces, kappa)).startswith("false")
+
+
 def test_a_stationary_point_is_told_to_be_a_minimum_or_a_maximum():
     steps = [WIENER, [OPTIMUM, N]]
     assert outcome(steps, less(0, Derivative(COST, N, 2))) == "proved"
@@ -126,11 +178,26 @@ def test_a_stationary_point_is_told_to_be_a_minimum_or_a_maximum():
         ([[Eq(y**2, N), y], (f(N), y)], (f(4 * N), 2 * y), "not shown to have only one solution"),
         ([[Eq(V**2, 1 - x**2), V]], (Integral(V, (x, 0, 2)), pi / 4), "at all of those values"),
         ([[Eq(V, 1 - N), V]], (Limit(V / N, N, oo), -1), "at all of those values"),
+        ([[Eq(y**3, x**9), y]], less(0, Derivative(y, x)), "give no slope where y**2 is zero"),
         (
-            [[Eq(V + sp.exp(V) * V**3, N), V]],
-            (Limit(V / N, N, 0), 1),
-            "V is needed at other values",
+            [
+                [Eq(Derivative(x * (1 - x - y), x), 0), x],
+                [Eq(Derivative(y * (1 - x - y), y), 0), y],
+            ],
+            (y, Rational(1, 2)),
+            "this stationary point has two readings",
         ),
+        (
+            [[Eq(V, N - x), V]],
+            (Limit(Integral(abs(V), (x, 0, 2 * N)) / N**2, N, oo), 0),
+            "at all of those values",
+        ),
+        (
+            [[Eq(V**2, 1 - x**2), V]],
+            (Integral(abs(1 - x**2), x), x - x**3 / 3),
+            "without some assumptions",
+        ),
+        ([[Eq(V**2, x), V]], (abs(x), x + O(x**2)), "without some assumptions"),
         ([[Eq(x + y, a), x, y]], (Derivative(x, a), 1), "is 1, and not 2"),
         ([[Eq(Derivative(y * t, t), y**2), y]], (y, 1), "the very symbol that it determines"),
         ([[Eq(Derivative(y, t), -a * y)]], (y, 0), "nothing says how y depends on t"),

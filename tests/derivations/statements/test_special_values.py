@@ -36,6 +36,8 @@ LINE, TURN = x - 777 * y - 13, (x, 0, 2 * pi)
         ((Integral(exp(I * (3 * j - 7 * k + 1000) * x), TURN), 0), None),
         ((Integral(cos(n * x) ** 5 * cos(m * x), TURN), 0), [Ne(n, m), Ne(3 * n, m)]),
         ((Sum(exp(2 * pi * I * m * k / n), (k, 0, n - 1)), 0), Ne(m, n)),
+        ((Integral(cos(n * x) * cos((17 * m + 100) * x), (x, 0, pi)), 0), None),
+        ((Integral(cos(x ** (n - 1) * t), (t, 0, 1)), 1), sp.Eq(x, 0)),
         (less(1 / (1 + a * sin(b * c / 2) ** 2), 1), None),
         (less(0, (x - 37 * y - 5) ** 2 + (exp(g) - 7) ** 2), None),
         (less(0, sp.gamma(a) * (j**2 - 2 * j * k - k**3 + 27) ** 2), [j > 5, k > 2]),
