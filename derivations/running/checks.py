@@ -97,11 +97,12 @@ class CheckJudge(Judge):
         attempt, found = self._first_pass(link, tiers, asker)
         if not found.is_proof and not set(tiers.core) <= set(attempt.hypotheses):
             # Its points were not drawn from where the other assumptions hold too.
-            with suppress(UndecidedError):
-                try:
-                    ask_within(asker, link, tiers.core, tiers)
-                except PartlyRefutedError:
-                    ask_within(asker, link, tiers.every, tiers)
+            try:
+                ask_within(asker, link, tiers.core, tiers)
+            except PartlyRefutedError:
+                ask_within(asker, link, tiers.every, tiers)
+            except UndecidedError:
+                pass
         require_values(settled, attempt.hypotheses, asker)
         is_rounded = settled.verbatim.whole.has(sp.Float)
         self._held.append((Lemma(self.claim, link, attempt.hypotheses, is_rounded), attempt.used))

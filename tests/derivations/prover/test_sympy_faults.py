@@ -2,6 +2,8 @@
 
 import pytest
 import sympy as sp
+from hostile_cases import Case
+from hostile_statements import judge
 from sympy import Eq, Mod, Subs, acot, atan, binomial
 
 from phasetrack.derivations import Claim, verify
@@ -70,9 +72,6 @@ a = sp.Symbol("a", positive=True)
         (sp.Le(binomial(1 - RARE**2, 2 * n - 1), 0, evaluate=False), None),
         ((sp.legendre(RARE**2 - 1, t), (-1) ** (RARE**2 - 1)), Eq(t, -1)),
         ((ON_LINE * sp.Product(1 / LINE, (k, 1, q)), 0), None),
-        ((ON_LINE * (1 + sp.Sum(sp.sin(LINE) / LINE, (k, 1, q))), 0), None),
-        ((ON_LINE * sp.Derivative(LINE**n, x), 0), None),
-        ((ON_LINE * (1 + sp.Derivative(abs(LINE) ** a, a)), 0), None),
         ((sp.KroneckerDelta(n, m, (0, 777)), sp.KroneckerDelta(n, m)), None),
     ],
 )
@@ -80,6 +79,21 @@ def test_a_statement_is_not_proved_though_no_sample_meets_its_rare_point(stateme
     failure = failure_of(statement, where)
     assert failure.residual is None
     assert "no proof was found" in failure.reason
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "factor",
+    [
+        1 + sp.Sum(sp.sin(LINE) / LINE, (k, 1, q)),
+        sp.Derivative(LINE**n, x),
+        1 + sp.Derivative(abs(LINE) ** a, a),
+    ],
+)
+def test_a_rare_point_stops_the_proof_and_is_then_solved_for(factor):
+    alone = judge(Case(ON_LINE * factor, "==", sp.S.Zero), "alone", work=20_000_000)
+    assert alone[:2] == ("undecided", "no proof was found")
+    assert failure_of((ON_LINE * factor, 0), None).residual == "1.00000"
 
 
 @pytest.mark.slow
