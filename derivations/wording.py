@@ -121,6 +121,11 @@ def _invertible(condition: Condition) -> Message:
     return Message(Piece(text, on_page="where each inverse in it exists"))
 
 
+def _nonzero(condition: Condition) -> Message:
+    verb = "are" if condition.about[1:] else "is"
+    return Message("where ", listed(condition.about), f" {verb} not zero")
+
+
 def _convergent(condition: Condition) -> str:
     seen = f", which was seen at {counted(condition.points, 'point')}" if condition.points else ""
     return f"given convergence{seen}"
@@ -133,7 +138,7 @@ def _real(condition: Condition) -> Message:
 _CONDITIONS: dict[Proviso, Callable[[Condition], str]] = {
     Proviso.HYPOTHESIS: lambda x: Message("for ", _hypothesis(x)),
     Proviso.INVERTIBLE: _invertible,
-    Proviso.NONZERO: lambda x: f"where {listed(x.about)} {'are' if x.about[1:] else 'is'} not zero",
+    Proviso.NONZERO: _nonzero,
     Proviso.GENERIC: lambda _: "for generic values",
     Proviso.CONVERGENT: _convergent,
     Proviso.REAL: _real,

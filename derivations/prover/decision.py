@@ -38,7 +38,7 @@ from .antiderivatives import decide_antiderivative
 from .cost import is_modest, is_plain_number
 from .effort import attempt
 from .enclosures.evaluation import BINDERS
-from .enclosures.values import EFFORT, plain, scope_at
+from .enclosures.values import EFFORT, scope_at
 from .hypotheses import absorbed
 from .instances import (
     instances,
@@ -46,7 +46,7 @@ from .instances import (
     large_instances,
     undeclared_functions,
 )
-from .known_functions import has_safe_conjugate, row, unknown_parts
+from .known_functions import has_safe_conjugate, unknown_parts
 from .points import points
 from .preparation import prepared, without_floats
 from .problem import Budget, NeedsSearchError, Problem, Stage, compares_matrices
@@ -54,6 +54,7 @@ from .sampling import any_value, symbols_of
 from .scalars.rules import decide_scalar, needs_convergence
 from .scalars.wrong_term import refute_by_series
 from .solving.implicit import with_solutions_resolved
+from .solving.slopes import where_slopes_exist
 from .sympy_faults import has_faulty_function, may_mislead_sympy, mend_sympy
 from .trial import Trial
 
@@ -69,7 +70,7 @@ def decide(problem: Problem, budget: Budget) -> Evidence:
     try:
         exact = without_floats(problem).map(_without_unsafe_conjugates)
         resolved = with_solutions_resolved(exact, budget)
-        found = _where_slopes_exist(_decide(_by_entries(resolved, budget), budget), resolved)
+        found = where_slopes_exist(_decide(_by_entries(resolved, budget), budget), resolved)
     except RefutedError as error:
         sides = error.sides and (_brief(error.sides[0]), _brief(error.sides[1]))
         values = _whole_point(problem, error.values or {})
@@ -78,29 +79,6 @@ def decide(problem: Problem, budget: Budget) -> Evidence:
         raise UndecidedError(Message(str(error)).changed(_brief)) from None
     is_sampled = not found.is_proof and found.points
     return found.provided(Condition(Proviso.GENERIC)) if is_sampled else found
-
-
-def _where_slopes_exist(found: Evidence, problem: Problem) -> Evidence:
-    """An implicit slope may come out as 0/0 where it exists, as that of y³ = x⁹ does at 0.
-
-    What holds all around such a point is said with that condition. A strict inequality, or a
-    statement with a step in it, could well be false at just that point.
-    """
-    if not (divisors := tuple(map(plain, dict.fromkeys(problem.divisors)))):
-        return found
-    steps = (
-        f for f in problem.sides.atoms(sp.Function) if (known := row(f)) and known.corners(*f.args)
-    )
-    if (
-        problem.is_strict
-        or problem.sides.has(sp.Piecewise)
-        or any(f.func is not sp.Abs for f in steps)
-    ):
-        raise UndecidedError(
-            f"the assumed equations give no slope where {listed(divisors)} is zero, and it may be "
-            "false there; leave that point out with where="
-        )
-    return found.provided(Condition(Proviso.NONZERO, divisors))
 
 
 def _without_unsafe_conjugates(expr: sp.Basic) -> sp.Basic:

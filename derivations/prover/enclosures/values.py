@@ -8,8 +8,10 @@ import sympy as sp
 from flint import acb
 
 from ....support.errors import show
+from ....support.messages import Message, Piece, Role
 from ...evidence import UndecidedError
 from ...statements.solutions import Solution
+from ..known_functions import unknown_parts
 from .evaluation import BINDERS, DivergentError, Point, Scope, TooHardError, Work
 from .functions import NAN
 from .germs import H
@@ -36,6 +38,13 @@ def bits_to_work_at(goal: int) -> int:
 def plain(node: sp.Basic) -> str:
     """An expression for a message, with its bound variables under their own names."""
     return show(node.xreplace({x: sp.Symbol(x.name) for x in node.atoms(sp.Dummy)}), 100)
+
+
+def quoted(node: sp.Basic) -> Message:
+    """The same as a piece of a message, which a page typesets if it is short and the user's own."""
+    text = plain(node)
+    is_own = not (node.has(sp.Dummy, Solution) or unknown_parts(node))
+    return Message(Piece(text, Role.FORMULA, node) if is_own and len(text) < 90 else text)
 
 
 @cache

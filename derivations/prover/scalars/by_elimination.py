@@ -15,7 +15,7 @@ from ..algebra.elimination import SpecialCase, special_cases
 from ..algebra.premises import NotShownError
 from ..algebra.prover import in_real_parts
 from ..effort import attempt
-from ..enclosures.values import plain
+from ..enclosures.values import quoted
 from ..known_functions import has_safe_conjugate
 from ..problem import Budget, Problem
 from ..sampling import symbols_of
@@ -75,7 +75,7 @@ def outside(cases: list[SpecialCase], problem: Problem) -> Evidence | None:
     divisors = list(dict.fromkeys(case[0].primitive()[1] for case in cases))
     if not problem.determined or sp.Tuple(*divisors).has(*problem.determined):
         return None
-    return Evidence(Strength.PROVED).provided(Condition(Proviso.NONZERO, (*map(plain, divisors),)))
+    return Evidence(Strength.PROVED).provided(Condition(Proviso.NONZERO, (*map(quoted, divisors),)))
 
 
 def _is_impossible(case: SpecialCase, problem: Problem, budget: Budget) -> bool:

@@ -17,7 +17,7 @@ from ..algebra.series import expansions
 from ..effort import attempt
 from ..enclosures.germs import H
 from ..enclosures.limits import Bounded, approaches
-from ..enclosures.values import plain
+from ..enclosures.values import quoted
 from ..preparation import prepared
 from ..problem import Budget, NeedsSearchError, Problem
 from ..trial import Trial
@@ -43,20 +43,22 @@ def refute_by_series(problem: Problem, bound: Problem, budget: Budget) -> None:
             digits = bound.digits if bound.is_rounded else None
             Trial(replace(bound, left=stated, right=right, digits=digits), budget).advance(24)
         except RefutedError as error:
-            term = "the constant term" if power == 1 else f"the coefficient of {plain(power)}"
+            term = (
+                "the constant term" if power == 1 else Message("the coefficient of ", quoted(power))
+            )
             raise replace(
                 error,
                 residual="of a larger order than the O() term",
                 sides=None,
                 magnitude=math.inf,
-                remark=Message(f"{term} should be {plain(right)}, and not {plain(stated)}"),
+                remark=Message(term, " should be ", quoted(right), ", and not ", quoted(stated)),
             ) from None
 
 
 def _doubtful_terms(problem: Problem, bound: Problem, budget: Budget) -> list[_Coefficient]:
     """The terms before the remainder whose coefficients on the two sides are not plainly equal."""
     function, series = problem.sides if problem.right.has(sp.Order) else problem.sides[::-1]
-    order, (_, x, end, sides) = series.getO(), bound.left.args
+    order, (*_, end, sides) = series.getO(), bound.left.args
     origins = {old: new for new, old in bound.origins}
     own = origins.get(order.variables[0], order.variables[0])
     parts = prepared(problem.about(function.removeO(), "==", series.removeO()))
@@ -69,7 +71,7 @@ def _doubtful_terms(problem: Problem, bound: Problem, budget: Budget) -> list[_C
         )
         if (edge := next((y.least for y in expansions(size, premises) if y.terms), None)) is None:
             return []
-        step = sp.sign(end) / x if end.is_infinite else (x - end if side == "+" else end - x)
+        step = sp.sign(end) / own if end.is_infinite else (own - end if side == "+" else end - own)
         for exponent, excess in _terms_before(edge, gap, premises).items():
             given = _terms_before(exponent + 1, stated, premises, exponent).get(exponent, sp.S.Zero)
             right = min(given + excess, sp.factor(given + excess), key=sp.count_ops)

@@ -15,7 +15,6 @@ from sympy.functions.elementary.piecewise import ExprCondPair
 
 from ....support.caching import cached_property
 from ....support.errors import show
-from ....support.messages import listed
 from ...evidence import UndecidedError
 from ...statements.matrices import determinant
 from ...statements.solutions import EquationSystem, Solution
@@ -30,9 +29,9 @@ from ..enclosures.evaluation import BINDERS
 from ..preparation import prepared
 from ..problem import Budget, NeedsSearchError, Problem
 from ..signs.calculus import certain
-from .explicit import Equations, NoFormulaError, Range, solved_linearly
+from .explicit import Equations, NoFormulaError, Range
+from .slopes import along, jacobian_of, slopes_of
 
-_ENTIRE = (sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh)
 _MIRRORS = (sp.conjugate, sp.Abs, sp.re, sp.im, sp.arg)
 
 
@@ -188,17 +187,17 @@ class _Resolver:
             slopes = {x: sp.S.One}
             for system in systems:
                 is_single = not system.gaps[1:]
-                jacobian = determinant(_jacobian(system))
+                jacobian = determinant(jacobian_of(system))
                 flat = [
                     jacobian,
-                    *([_along(system.gaps[0], slopes)] if is_single else []),
+                    *([along(system.gaps[0], slopes)] if is_single else []),
                     *system.gaps,
                 ]
                 solutions = {y: solution for solution, y in stand_ins.items()}
                 if not sp.Tuple(*flat).has(sp.Derivative):
                     self._flat[solutions[system.unknowns[0]]] = sp.Tuple(*flat).xreplace(solutions)
-                slopes |= _slopes(system, slopes)
-            body = _along(body, slopes)
+                slopes |= slopes_of(system, slopes)
+            body = along(body, slopes)
         self._stand_ins.update(stand_ins.values())
         for solution, y in stand_ins.items():
             is_plain = not any(part.has(y) for part in body.atoms(sp.Derivative))
@@ -272,37 +271,6 @@ def _between_the_ends(node: sp.Expr) -> list[sp.Basic]:
         return [x for x in ranges(node, sp.Lt) if not x.has(Solution)]
     ends = [(k, *ends) for k, *ends in node.limits if not sp.Tuple(*ends).has(Solution)]
     return [x for k, low, high in ends if k.is_real for x in (k >= low, k <= high)]
-
-
-def _slope(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
-    """A partial derivative. If there may be a corner or a cut, it is left for careful taking."""
-    if x not in expr.free_symbols:
-        return sp.S.Zero
-    is_entire = all(isinstance(f, _ENTIRE) for f in expr.atoms(sp.Function))
-    is_rational = all(power.exp.is_Integer for power in expr.atoms(sp.Pow))
-    is_plain = (
-        is_entire and is_rational and not expr.has(*BINDERS, sp.Derivative, sp.Subs, Solution)
-    )
-    return expr.diff(x) if is_plain else sp.Derivative(expr, x)
-
-
-def _along(expr: sp.Expr, slopes: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
-    """The total derivative, given how fast each symbol moves."""
-    return sp.Add(*(_slope(expr, x) * slope for x, slope in slopes.items()))
-
-
-def _jacobian(system: Equations) -> sp.Matrix:
-    return sp.Matrix([[_slope(gap, x) for x in system.unknowns] for gap in system.gaps])
-
-
-def _slopes(system: Equations, known: dict[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
-    """How fast the unknowns must move for the equations to stay true."""
-    try:
-        found = solved_linearly(_jacobian(system), [-_along(gap, known) for gap in system.gaps])
-    except NotShownError:
-        names = listed([x.name for x in system.unknowns])
-        raise UndecidedError(f"the equations that determine {names} are not independent") from None
-    return dict(zip(system.unknowns, found, strict=True))
 
 
 def _no_function(node: Solution, reason: str) -> UndecidedError:

@@ -237,7 +237,7 @@ def test_a_tie_is_refused_in_where_too():
     [
         (
             implicit,
-            "_slopes",
+            "slopes_of",
             lambda system, _: dict.fromkeys(system.unknowns, 0),
             (Derivative(V, N), 0),
         ),
