@@ -17,7 +17,10 @@ from ...support.messages import Message, equals, joined
 from ...support.number_format import ball_text
 from ...symbolic.arithmetic.balls import bits_for, working_precision
 from ..evidence import RefutedError, UndecidedError
+from ..statements.solutions import Solution
 from .algebra.identities import is_zero_number
+from .algebra.normal_form import vanishes
+from .cost import is_modest
 from .enclosures.evaluation import BINDERS, DivergentError, Point, Scope, TooHardError
 from .enclosures.limits import Bounded
 from .enclosures.values import EFFORT, bits_to_work_at, plain, scope_at
@@ -171,7 +174,11 @@ class Comparison:
             return True
         if not gap.contains(0) or self.problem.sides.has(*BINDERS):
             return False
-        exact = scope.exactly(self.problem.gap)
+        # A coordinate that is known only as a ball stays a symbol, and may yet cancel.
+        known = {x: value for x, value in self.point.items() if not value.has(Solution)}
+        exact = Scope(known, scope.work).exactly(self.problem.gap)
+        if exact is not None and len(known) < len(self.point):
+            return is_modest(exact) and vanishes(exact)
         return exact is not None and is_zero_number(exact, self.budget.may_search)
 
     def _unresolved(self, left: acb, right: acb, first_radius: arb) -> Seen:

@@ -9,6 +9,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ...symbolic.arithmetic.powers import HeldPower
+from ..statements.unevaluated import is_towering
 from .enclosures.evaluation import BINDERS
 from .known_functions import ELEMENTARY
 from .variables import term_count
@@ -50,7 +51,13 @@ def is_plain_number(expr: sp.Basic) -> bool:
     turns = {f for f in functions if f.func in _CIRCULAR and (f.args[0] / sp.pi).is_Rational}
     turns |= {f for f in functions if f.func is sp.exp and (f.args[0] / sp.pi / sp.I).is_Rational}
     is_algebraic = turns == functions and not _has_constant(expr, turns)
-    return is_algebraic or is_modest(expr)
+    return (is_algebraic and not _has_a_tower(expr)) or is_modest(expr)
+
+
+def _has_a_tower(expr: sp.Basic) -> bool:
+    """Whether it takes a function or a root of a number that has thousands of digits."""
+    roots = (x for x in expr.atoms(sp.Pow) if not x.exp.is_Integer)
+    return any(is_towering(x) for f in (*expr.atoms(sp.Function), *roots) for x in f.args)
 
 
 def _is_quick(f: sp.Function) -> bool:
@@ -74,6 +81,9 @@ def is_modest(expr: sp.Basic) -> bool:
             len(node.limits) > 1 or (term_count(node) or 0) > 30 or node.function.has(*_FACTORIALS)
         ):
             return False
+
+    if _has_a_tower(expr):
+        return False
 
     @cache
     def terms(node: sp.Basic) -> tuple[float, float]:

@@ -3,24 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from itertools import chain
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ...symbolic.arithmetic.balls import working_precision
+from ..evidence import RefutedError
 from ..statements.solutions import Solution
 from ..statements.variables import variables_of
 from .cost import is_modest
 from .enclosures.evaluation import BINDERS, Point
 from .enclosures.values import EFFORT, scope_at
+from .instances import is_abstract
 from .known_functions import row
 from .points import points
-from .preparation import prepared
+from .preparation import UnreachableError, prepared
 from .problem import Budget, NeedsSearchError, Problem
 from .scalars.special_points import solutions
 from .signs.calculus import certain
 from .solving.implicit import with_solutions_resolved
+from .trial import Trial
 
 _NOT_PLAIN = (*BINDERS, sp.Derivative, sp.Subs, sp.Order, sp.MatrixExpr, sp.Indexed, AppliedUndef)
 
@@ -88,3 +92,21 @@ def has_a_value(problem: Problem, budget: Budget) -> bool | None:
         if found := is_finite(point):
             break
     return found
+
+
+def why_it_says_nothing(problem: Problem, budget: Budget) -> str:
+    """The reason, if the hypotheses leave no point at which its operations have values."""
+    if is_abstract(problem.whole) or problem.whole.has(sp.MatrixExpr):
+        return ""
+    if not budget.may_search:
+        raise NeedsSearchError
+    problem = with_solutions_resolved(problem, budget)
+    try:
+        plain = prepared(problem)
+    except UnreachableError as error:
+        return str(error)
+    trial = Trial(plain, budget)
+    with suppress(RefutedError):
+        trial.advance(1)
+    is_nowhere = trial.undefined and not (trial.agreed or trial.skipped or trial.doubt)
+    return "a side has no value wherever the assumptions were met" if is_nowhere else ""

@@ -18,6 +18,10 @@ from .sampling import holds, symbols_of
 from .variables import with_own_variables, with_short_sums_written
 
 
+class UnreachableError(UndecidedError):
+    """The hypotheses keep the variable of O() away from its end."""
+
+
 def prepared(problem: Problem) -> Problem:
     """Floats become exact decimals, short sums are written out, and derivatives are taken.
 
@@ -70,7 +74,7 @@ def _with_remainder(problem: Problem) -> Problem:
     ways = {"+": sp.sign(end) / h} if end.is_infinite else {"+": end + h, "-": end - h}
     allowed = {side: _holds_near(sp.And(*conditions), y, value, h) for side, value in ways.items()}
     if not (sides := "".join(side for side in ways if allowed[side] is not False)):
-        raise UndecidedError(f"{x} is not allowed to come near {end}, so {order} says nothing")
+        raise UnreachableError(f"{x} is not allowed to come near {end}, so {order} says nothing")
     if None in allowed.values():  # the bound is then asked for on a side that may be excluded
         problem = replace(problem, caveat=f"the hypotheses may keep {x} from that side of {end}")
     if x.is_integer and not end.is_infinite:

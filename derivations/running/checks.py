@@ -104,7 +104,9 @@ class CheckJudge(Judge):
             except UndecidedError:
                 pass
         require_values(settled, attempt.hypotheses, asker)
-        is_rounded = settled.verbatim.whole.has(sp.Float)
+        # Two numbers that agree to some digits may well differ, unlike two functions that do.
+        is_rounded = found.strength is Strength.DIGITS and not link.whole.free_symbols
+        is_rounded |= settled.verbatim.whole.has(sp.Float)
         self._held.append((Lemma(self.claim, link, attempt.hypotheses, is_rounded), attempt.used))
         return found
 

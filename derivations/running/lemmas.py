@@ -29,7 +29,7 @@ class Lemma:
     source: Check
     link: Link
     hypotheses: tuple[sp.Basic, ...]
-    #: Whether it had floats in it.
+    #: Whether it had floats in it, or only compares two numbers to some digits.
     is_rounded: bool = False
 
     @property

@@ -11,7 +11,7 @@ import sympy as sp
 
 from ...support.errors import InputError, show
 from ..evidence import RefutedError, Run, UndecidedError
-from ..prover.definedness import doubtful_parts, has_a_value
+from ..prover.definedness import doubtful_parts, has_a_value, why_it_says_nothing
 from ..prover.problem import Problem
 from ..prover.signs.calculus import certain
 from ..statements.background import Background
@@ -31,6 +31,8 @@ from .tiers import ask_in_turn
 _SCREENING = Statement((), digits=8)
 #: What a name may be declared to be that no sample could show.
 _UNSAMPLED = ("rational", "irrational", "algebraic", "transcendental", "prime", "composite")
+_NOT_AT_A_POINT = (*OPERATIONS, sp.Derivative, sp.Subs, sp.Order, sp.Piecewise)
+_PLAIN_SIGNS = ("==", "<", "<=", ">", ">=")
 _SIGNS = {"positive": ">", "negative": "<", "nonnegative": ">=", "nonpositive": "<="}
 
 
@@ -115,6 +117,12 @@ def require_values(settled: Settled, used: Hypotheses, asker: Asker) -> None:
     It has been proved from those that it ``used``, and without any divisor that SymPy cancelled.
     But (a² − b²)/(a − b) says nothing if it is also assumed that a = c and b = c.
     """
+    link, core = settled.link, asker.given.tiers(settled.link.whole).core
+    if link.whole.has(*_NOT_AT_A_POINT) and link.sign in _PLAIN_SIGNS and set(core) - set(used):
+        problem = Problem(*link, core, determined=asker.given.determined(core))
+        with suppress(UndecidedError):
+            if reason := asker.result(why_it_says_nothing, problem):
+                raise InputError(reason)
     simplified = partial(settled.background.glossary.written_out, count=0)
     parts, unseen = doubtful_parts(settled.verbatim.whole, simplified)
     for x in unseen:

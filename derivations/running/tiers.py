@@ -102,7 +102,7 @@ def _completed(
         x: y for x, y in values.items() if isinstance(x, sp.Symbol) and x not in determined - free
     }
     problem, point = Problem(sp.S.Zero, "==", sp.S.Zero, others, determined=determined), None
-    for near in _near_the_end(link):
+    for near in _near_the_end(link, sp.Tuple(*others, *values.values())):
         try:
             point = asker.result(_completion, _Completion(problem, tuple((values | near).items())))
         except UndecidedError:
@@ -112,12 +112,17 @@ def _completed(
     return None if point is None else {x: y for x, y in point.items() if x not in near}
 
 
-def _near_the_end(link: Link) -> list[dict[sp.Symbol, sp.Expr]]:
-    """O() is about values close to its end, on each side that the declaration allows."""
+def _near_the_end(link: Link, beside: sp.Basic) -> list[dict[sp.Symbol, sp.Expr]]:
+    """O() is about values close to its end, on each side that the declaration allows.
+
+    Close means far past every number that stands ``beside`` it.
+    """
     if (order := next(iter(sp.ordered(link.whole.atoms(sp.Order))), None)) is None:
         return [{}]
     x, end = order.variables[0], order.point[0]
-    places = [sp.sign(end) * _FAR] if end.is_infinite else [end + 1 / _FAR, end - 1 / _FAR]
+    sizes = (max(abs(y.p), y.q) for y in beside.atoms(sp.Rational))
+    far = _FAR * sp.Integer(10) ** min(3 * len(str(max(sizes, default=1))), 200)
+    places = [sp.sign(end) * far] if end.is_infinite else [end + 1 / far, end - 1 / far]
     return [{x: y} for y in places if y.is_number and fits(x, y)]
 
 

@@ -157,12 +157,20 @@ class Background:
             return assumed.plain
         if assumed not in self._relations:
             self._relations[assumed] = None
-            # A stationary condition picks a point, and so says nothing of how to differentiate.
+            # A stationary condition and its constraints pick a point, and do not act on its slopes.
             later = self.assumptions[self.assumptions.index(assumed) :]
-            ties = [tie for x, tie in self._ties if not (tie.is_stationary and x in later)]
+            is_stationary = any(tie.is_stationary for tie in assumed.ties)
+            ties = [
+                tie
+                for x, tie in self._ties
+                if not (x in later and (tie.is_stationary or tie.determined - tie.symbols))
+                and not (x is assumed and is_stationary)
+            ]
             ties = _beside_stationary(assumed.ties, ties)
             try:
-                found = assumed.relations(Settler(self.glossary, ties, self._system_for))
+                found = assumed.relations(
+                    Settler(self.glossary, ties, self._system_for, is_assuming=True)
+                )
             finally:
                 del self._relations[assumed]
             self._relations[assumed] = found

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from .definitions import Defined
-from .settling import LIMIT, Settler, Sized, Surroundings
+from .settling import HELD, LIMIT, Settler, Sized, Surroundings
 
 
 class DeclaredUse(NamedTuple):
@@ -35,7 +35,7 @@ class UseFinder(Settler):
 
     def defined(self, entry: Defined, context: Surroundings) -> Sized:
         value, size = super().defined(entry, context)
-        moves = [move for move in context.moves if move.is_bound]
+        moves = [move for move in context.moves if move.is_bound and move.operation != HELD]
         is_fresh = all(move.value != move.symbol for move in moves)
         if moves and is_fresh and is_declared(entry.name):
             ranges, limit = list[sp.Basic](), tuple[sp.Basic, ...]()

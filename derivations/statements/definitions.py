@@ -33,5 +33,10 @@ class Defined:
 
 
 def names_in(expr: sp.Basic) -> set[sp.Basic]:
-    """The free symbols and the unknown functions of an expression."""
-    return {*expr.free_symbols, *(call.func for call in expr.atoms(AppliedUndef))}
+    """The free symbols, those in the sizes of matrices, and the unknown functions."""
+    sizes = sp.Tuple(*(x.shape for x in expr.atoms(sp.MatrixSymbol)))
+    return {
+        *expr.free_symbols,
+        *sizes.free_symbols,
+        *(call.func for call in expr.atoms(AppliedUndef)),
+    }

@@ -33,7 +33,7 @@ from .variables import (
 
 #: The most parts that a formula may have once every definition in it is written out.
 MAX_PARTS = 200_000
-CALL, LIMIT = "a call at another argument", "a limit"
+CALL, LIMIT, HELD = "a call at another argument", "a limit", "a call at its own argument"
 _OPERATIONS = {
     sp.Derivative: "a derivative",
     sp.Integral: "an integral",
@@ -107,6 +107,8 @@ class Settler:
     system_for: Callable[[sp.Basic, set[sp.Basic], set[sp.Basic]], EquationSystem] | None = None
     #: Whether each bound variable gets a fresh symbol, even if it needs none.
     is_always_fresh: bool = False
+    #: Whether it settles an assumption, in which ∂F/∂x and ∂F/∂y together show what is held fixed.
+    is_assuming: bool = False
     _done: dict[tuple[sp.Basic, Surroundings], Sized] = field(default_factory=dict)
     _motions: dict[tuple[sp.Basic, bool], Motion] = field(default_factory=dict)
 
@@ -142,7 +144,7 @@ class Settler:
         """What moves with a symbol."""
         key = self._meant(x), is_argument
         if key not in self._motions:
-            self._motions[key] = motion_of(key[0], self.ties, is_argument=is_argument)
+            self._motions[key] = motion_of(key[0], self.ties, is_argument, self.is_assuming)
         return self._motions[key]
 
     def _settle(self, node: sp.Basic, context: Surroundings) -> Sized:
@@ -188,7 +190,9 @@ class Settler:
         if x not in self._tied:
             return (move.value, move.size) if move else (x, 1)
         driven = set[sp.Basic]()
-        for other in (other for other in context.moves if other.symbol != x):
+        for other in (
+            other for other in context.moves if other.symbol != x and other.operation != HELD
+        ):
             motion = self.motion(other.symbol, other.operation == CALL)
             driven |= motion.driven
             if x in motion.doubtful:
@@ -213,6 +217,8 @@ class Settler:
             value, size = self._settle(argument, context)
             if value != x or ((move := context.move_of(x)) and move.value != x):
                 moves.append(Move(x, value, size, CALL))
+            elif x in self._tied:  # in f(2N, V), the V is the one from outside
+                moves.append(Move(x, x, 1, HELD))
         inside = context.also(*moves)._replace(known=self.glossary.number(call.name))
         return self.defined(entry, inside)
 
@@ -250,9 +256,10 @@ class Settler:
                 inside = inside.also(Move(x, y, 1, operation, False))
             size = 1 + sum(length for _, length in ends)
             ranges.insert(0, (sp.Tuple(y, *(end for end, _ in ends)), size))
-        found = self._built(
-            node, _arguments(node, self._settle(node.args[0], inside), ranges), context
-        )
+        body = self._settle(node.args[0], inside)
+        if isinstance(node, sp.Order) and body[0].has(Solution):
+            raise InputError(f"write {show(node)} in terms of symbols that are not determined")
+        found = self._built(node, _arguments(node, body, ranges), context)
         for y, (place, size) in reversed(pins.items()):
             found = substitution(found[0], [y], [place]), found[1] + size
         return found

@@ -55,15 +55,17 @@ def ties_in(hypotheses: Sequence[sp.Basic], determined: Collection[sp.Basic]) ->
     return found
 
 
-def motion_of(x: sp.Basic, ties: Iterable[Tie], *, is_argument: bool = False) -> Motion:
-    """What moves with a symbol, which may be the argument of a function."""
+def motion_of(
+    x: sp.Basic, ties: Iterable[Tie], is_argument: bool = False, is_assumed: bool = False
+) -> Motion:
+    """What moves with a symbol, which may be a function's argument, or varied in an assumption."""
     ties = [tie for tie in ties if len(tie.symbols | tie.determined) > 1]
     # Whoever assumes dF/dx = 0 has shown that the other symbols in F do not move with x.
     derivatives = {pair for tie in ties for pair in tie.derivatives}
     bodies = {body for by, body in derivatives if by == x}
     held = {y for body in bodies for y in body.free_symbols}
     # With ∂F/∂y = 0 beside it, not even a constraint on x and y makes them move together.
-    is_partial = any(by != x and body in bodies for by, body in derivatives)
+    is_partial = is_assumed and any(by != x and body in bodies for by, body in derivatives)
     is_stationary = any(tie.is_stationary and x in tie.determined for tie in ties)
     driven, doubtful, count = set[sp.Basic](), set[sp.Basic](), -1
     while len(driven) + len(doubtful) > count:

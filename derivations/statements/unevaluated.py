@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -16,7 +17,7 @@ from sympy.functions.elementary.piecewise import ExprCondPair
 
 from ...support import inputs
 
-_LARGEST_WORKED_OUT, _LARGEST_ORDER = 2000, 12
+_LARGEST_WORKED_OUT, _LARGEST_ORDER, _MOST_BITS = 2000, 12, 4000
 #: SymPy's modules of functions whose closed forms grow quickly with their order.
 _OF_AN_ORDER = ("polynomials", "numbers", "spherical_harmonics", "bessel", "zeta_functions")
 _OPERATIONS = (sp.Integral, sp.Sum, sp.Product, sp.Limit, sp.Derivative, sp.Subs)
@@ -44,6 +45,9 @@ def evaluated(kind: Any, args: Sequence[sp.Basic]) -> sp.Basic:
         args = [args[0], args[1].xreplace({x: x.func(*x.args) for x in numeric})]
     if issubclass(kind, sp.Pow):
         inputs.require_modest_powers("each number in a formula", sp.Pow(*args, evaluate=False))
+    is_plain = issubclass(kind, sp.Add | sp.Mul) and all(x.is_Atom for x in args)
+    if not is_plain and any(map(is_towering, args)):
+        return unevaluated(kind, args)
     if issubclass(kind, sp.Function) and not issubclass(kind, AppliedUndef):
         # The factorial of a million, or Laguerre's 300th polynomial, is left to a worker.
         largest = (
@@ -52,6 +56,20 @@ def evaluated(kind: Any, args: Sequence[sp.Basic]) -> sp.Basic:
         if any(arg.is_Rational and abs(arg) > largest for arg in args):
             return kind(*args, evaluate=False)
     return kind(*args)
+
+
+@lru_cache(maxsize=4096)
+def is_towering(expr: sp.Basic) -> bool:
+    """Whether it holds a number such as exp(exp(16)), whose floor or root would take very long."""
+    if expr.is_Rational:
+        return bool(max(abs(expr.p), expr.q).bit_length() > _MOST_BITS)
+    if any(map(is_towering, expr.args)):
+        return True
+    is_growing = isinstance(expr, sp.exp | sp.sinh | sp.cosh | sp.Pow)
+    if not (is_growing and expr.is_number) or expr.has(*_OPERATIONS):
+        return False
+    size = abs(expr.args[-1].evalf(3))
+    return bool(size.is_Float and size > _MOST_BITS)
 
 
 def substitution(

@@ -11,6 +11,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, TypeAlias
 
 import sympy as sp
@@ -44,6 +45,7 @@ def special_cases(problem: Problem) -> list[SpecialCase] | None:
     >>> special_cases(Problem(x, "==", y, given, determined=frozenset([x, y])))
     [(a - 1,)]
     """
+    problem = _with_angles_put_in(problem)
     parts = (part for h in problem.hypotheses for part in sp.And.make_args(h))
     relations = [x for x in parts if isinstance(x, sp.Rel) and not x.has(*_NOT_PLAIN)]
     zeros = [elementary(x.lhs - x.rhs) for x in relations if x.rel_op == "=="]
@@ -67,8 +69,29 @@ def special_cases(problem: Problem) -> list[SpecialCase] | None:
     return None
 
 
+def _with_angles_put_in(problem: Problem) -> Problem:
+    """An equation such as δ = π/2 says nothing of the variable for exp(iδ), until it is put in."""
+    for number in range(len(problem.hypotheses)):
+        given = problem.hypotheses[number]
+        if isinstance(given, sp.Eq) and given.lhs.is_Symbol and not given.rhs.has(given.lhs):
+            at = {given.lhs: given.rhs}
+            calls = problem.whole.atoms(sp.exp, sp.sin, sp.cos, sp.tan)
+            if given.rhs.is_real and not problem.whole.has(*_NOT_PLAIN):
+                changed = {x: x.xreplace(at) for x in calls if x.has(given.lhs)}
+                problem = problem.map(partial(_changed, changed))
+    return problem
+
+
+def _changed(changes: dict[sp.Basic, sp.Basic], expr: sp.Basic) -> sp.Basic:
+    if isinstance(expr, sp.Rel):
+        return expr.func(*(side.xreplace(changes) for side in expr.args), evaluate=False)
+    return expr.xreplace(changes) if isinstance(expr, sp.Expr) else expr
+
+
 def _laws(whole: sp.Basic) -> list[sp.Expr]:
     """What is zero because of what a root or a modulus is."""
+    # A root in a piece that is not chosen need have no value.
+    whole = whole.xreplace({x: sp.Dummy() for x in whole.atoms(sp.Piecewise)})
     roots = (x for x in whole.atoms(sp.Pow) if x.exp.is_Rational and not x.exp.is_Integer)
     powers = {x: (x.exp.q, x.base**x.exp.p) for x in roots if not certain(x.base).is_positive}
     moduli = (x for x in whole.atoms(sp.Abs) if has_safe_conjugate(x))

@@ -47,6 +47,12 @@ def is_smooth(expr: sp.Basic) -> bool:
     return is_known and is_plain and has_safe_conjugate(expr)
 
 
+@lru_cache(maxsize=1024)
+def is_real_valued(gap: sp.Expr) -> bool:
+    """True only if it is always real, as z·conj(z) − 1 is, so that it makes one real equation."""
+    return is_real(gap) or (gap.has(sp.conjugate) and vanishes(gap - sp.conjugate(gap)))
+
+
 @lru_cache(maxsize=256)
 def equations_in(gaps: tuple[sp.Expr, ...], symbols: tuple[sp.Symbol, ...]) -> SmoothEquations:
     """The equations that these gaps are zero, with their slopes found only once."""
@@ -125,10 +131,7 @@ class SmoothEquations:
 
     @cached_property
     def _are_real(self) -> list[bool]:
-        return [
-            is_real(gap) or (gap.has(sp.conjugate) and vanishes(gap - sp.conjugate(gap)))
-            for gap in self.gaps
-        ]
+        return list(map(is_real_valued, self.gaps))
 
     def _column(self, part: _Part) -> list[sp.Expr]:
         """The slope of each gap along the real or the imaginary part of one symbol."""

@@ -42,13 +42,12 @@ def with_linear_solution(problem: Problem, budget: Budget) -> Problem | None:
         combinations(amplitudes, len(equations)), _MAX_CHOICES if equations else 0
     ):
         with suppress(NotShownError):
-            values = linear_solution([x.lhs - x.rhs for x in equations], list(unknowns)) or []
-            divisors = {x.base for x in sp.Tuple(*values).atoms(sp.Pow) if x.exp.is_negative}
-            if values and all(_is_impossible((x,), rest, budget) for x in sp.ordered(divisors)):
+            linear = linear_solution([x.lhs - x.rhs for x in equations], list(unknowns))
+            if linear and _is_impossible((linear.determinant,), rest, budget):
                 break
     else:
         return None
-    at = dict(zip(unknowns, map(sp.factor, values), strict=True))
+    at = dict(zip(unknowns, map(sp.factor, linear.values), strict=True))
     solved = rest.map(lambda expr: expr.xreplace(at))
     # Z3 knows only real numbers, so z ≠ 0 is said of |z|.
     hypotheses = (

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from ....support.messages import Message
-from ...evidence import RefutedError
+from ...evidence import RefutedError, UndecidedError
 from ..algebra.exact_values import with_exact_values
 from ..algebra.premises import Premises
 from ..algebra.series import expansions
@@ -20,6 +20,7 @@ from ..enclosures.limits import Bounded, approaches
 from ..enclosures.values import quoted
 from ..preparation import prepared
 from ..problem import Budget, NeedsSearchError, Problem
+from ..sampling import describe
 from ..trial import Trial
 
 
@@ -46,13 +47,21 @@ def refute_by_series(problem: Problem, bound: Problem, budget: Budget) -> None:
             term = (
                 "the constant term" if power == 1 else Message("the coefficient of ", quoted(power))
             )
+            varied = {x for order in problem.sides.atoms(sp.Order) for x in order.variables}
+            p, point = describe({x: y for x, y in (error.values or {}).items() if x not in varied})
             raise replace(
                 error,
+                p=p,
+                point=point,
                 residual="of a larger order than the O() term",
                 sides=None,
                 magnitude=math.inf,
                 remark=Message(term, " should be ", quoted(right), ", and not ", quoted(stated)),
             ) from None
+    if terms and bound.is_rounded:
+        raise UndecidedError(
+            "its coefficients are right to the digits asked for, but O() needs them exactly"
+        )
 
 
 def _doubtful_terms(problem: Problem, bound: Problem, budget: Budget) -> list[_Coefficient]:
@@ -73,7 +82,11 @@ def _doubtful_terms(problem: Problem, bound: Problem, budget: Budget) -> list[_C
             return []
         step = sp.sign(end) / own if end.is_infinite else (own - end if side == "+" else end - own)
         for exponent, excess in _terms_before(edge, gap, premises).items():
-            given = _terms_before(exponent + 1, stated, premises, exponent).get(exponent, sp.S.Zero)
+            # A term with no series, such as a logarithm, has cancelled in the gap.
+            each = (
+                _terms_before(exponent + 1, y, premises, exponent) for y in sp.Add.make_args(stated)
+            )
+            given = sp.Add(*(terms.get(exponent, 0) for terms in each))
             right = min(given + excess, sp.factor(given + excess), key=sp.count_ops)
             found.append(_Coefficient((H**exponent).xreplace({H: step}), given, right))
     return found

@@ -10,12 +10,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import sympy as sp
 from sympy.matrices.exceptions import NonInvertibleMatrixError
 from sympy.solvers.solveset import NonlinearError
 
-from ...statements.matrices import inverse
+from ...statements.matrices import determinant, inverse
 from ...statements.solutions import Solution
 from ..algebra.premises import NotShownError, Premises
 from ..algebra.prover import Prover
@@ -31,7 +32,16 @@ _NOT_UNIQUE = (
     "with positive, or assume an inequality that picks the solution"
 )
 _NO_FORMULA = "no formula was found for it; state the result with that symbol as the variable"
-_NOT_THROUGHOUT = "its equation was not shown to have an allowed solution at all of those values"
+_NOT_THROUGHOUT = (
+    "its equation was not shown to have a solution of the declared sign at all of those values"
+)
+
+
+class LinearSolution(NamedTuple):
+    """The values of the unknowns, which are the only ones wherever the determinant is not zero."""
+
+    values: list[sp.Expr]
+    determinant: sp.Expr
 
 
 class NoFormulaError(NotShownError):
@@ -74,14 +84,12 @@ class Equations:
 
     def with_one_solution(self, premises: Premises) -> list[sp.Basic]:
         """The equations, with the conditions if those are needed to leave one solution at most."""
+        if linear := linear_solution(self.gaps, self.unknowns):
+            return [*next(self._facts()), sp.Ne(linear.determinant, 0, evaluate=False)]
         twins = {x: sp.Dummy(**x.assumptions0) for x in self.unknowns}
         for facts in self._facts():
-            both = (*facts, *(x.xreplace(twins) for x in facts))
-            if (
-                linear_solution(self.gaps, self.unknowns)
-                or self._is_monotonic(premises)
-                or all(_proves(x, y, premises.also(*both)) for x, y in twins.items())
-            ):
+            both = premises.also(*facts, *(x.xreplace(twins) for x in facts))
+            if self._is_monotonic(premises) or all(_proves(*pair, both) for pair in twins.items()):
                 return facts
         raise NotShownError(_NOT_UNIQUE)
 
@@ -122,10 +130,14 @@ class Equations:
             yield [*equations, *self.conditions]
 
     def _of_one_block(self, where: Range) -> list[sp.Expr]:
-        if found := linear_solution(self.gaps, self.unknowns):
-            if not all(map(partial(_is_as_declared, where), self.unknowns, found)):
+        if linear := linear_solution(self.gaps, self.unknowns):
+            # The determinant is a divisor of each value, unless it has cancelled, as in 0/D.
+            divisors = [x.base for x in sp.Tuple(*linear.values).atoms(sp.Pow) if x.exp.is_negative]
+            if not (divisors or where.premises.is_nonzero(linear.determinant)):
+                raise NotShownError(_NOT_UNIQUE)
+            if not all(map(partial(_is_as_declared, where), self.unknowns, linear.values)):
                 raise NotShownError(_NOT_THROUGHOUT)
-            return found
+            return linear.values
         candidates = self._candidates(where.premises)
         for facts in self._facts():
             for found in candidates:
@@ -177,7 +189,7 @@ def _is_as_declared(where: Range, x: sp.Symbol, value: sp.Expr) -> bool:
     )
 
 
-def linear_solution(gaps: list[sp.Expr], unknowns: list[sp.Symbol]) -> list[sp.Expr] | None:
+def linear_solution(gaps: list[sp.Expr], unknowns: list[sp.Symbol]) -> LinearSolution | None:
     """The solution of equations that are linear in the unknowns and their conjugates."""
     mirrors = {sp.conjugate(x): sp.Dummy() for x in unknowns if not x.is_real}
     tops = [gap.as_numer_denom()[0] for gap in gaps]
@@ -187,15 +199,17 @@ def linear_solution(gaps: list[sp.Expr], unknowns: list[sp.Symbol]) -> list[sp.E
     with suppress(NonlinearError):
         matrix, sides = sp.linear_eq_to_matrix([sp.expand_mul(top) for top in tops], symbols)
         if matrix.is_square:
-            return solved_linearly(matrix, list(sides))[: len(unknowns)]
+            found = solved_linearly(matrix, list(sides))
+            return found._replace(values=found.values[: len(unknowns)])
     return None
 
 
-def solved_linearly(matrix: sp.Matrix, sides: Sequence[sp.Expr]) -> list[sp.Expr]:
+def solved_linearly(matrix: sp.Matrix, sides: Sequence[sp.Expr]) -> LinearSolution:
     """Cramer's rule, so that the determinant is the only divisor."""
     names = {x: sp.Dummy() for x in matrix if not x.is_Atom}
+    plain, meanings = matrix.xreplace(names), {y: x for x, y in names.items()}
     try:
-        found = inverse(matrix.xreplace(names)) * sp.Matrix(sides)
+        found = inverse(plain) * sp.Matrix(sides)
     except NonInvertibleMatrixError:
         raise NotShownError(_NOT_UNIQUE) from None
-    return list(found.xreplace({y: x for x, y in names.items()}))
+    return LinearSolution(list(found.xreplace(meanings)), determinant(plain).xreplace(meanings))

@@ -227,14 +227,18 @@ class _Resolver:
 
     def _note_if_singular(self, flat: sp.Tuple) -> None:
         """Note a Jacobian unless it is shown that no allowed point makes the slope 0/0."""
+        if certain(flat[0]).is_nonzero:
+            return
         stated = self.problem.sides.atoms(sp.Pow)
         defined = (sp.Ne(x.base, 0, evaluate=False) for x in stated if x.exp.is_negative)
-        facts = (*self.problem.hypotheses, *self.added, *defined)
+        named = (x for x in self.added if not isinstance(x, sp.Ne))
+        facts = (*self.problem.hypotheses, *named, *defined)
         plain = tuple(
             x for x in facts if not x.has(Solution, sp.Derivative, sp.MatrixExpr, *BINDERS)
         )
         zeros = (sp.Eq(x, 0, evaluate=False) for x in flat)
         singular = Problem(sp.S.One, "==", sp.S.Zero, (*plain, *zeros))
+        self.added.append(sp.Ne(flat[0], 0, evaluate=False))  # it may cancel, as in y dy/dx
         if any(certain(x).is_nonzero for x in flat) or special_cases(singular) == []:
             return
         if not solver.is_contradictory(singular, self.budget, solver.MEDIUM):

@@ -12,6 +12,8 @@ from typing import NamedTuple
 import sympy as sp
 from sympy.utilities.iterables import strongly_connected_components
 
+from ..enclosures.roots import is_real_valued
+
 
 class Block(NamedTuple):
     """Equations that must be solved together, and as many symbols."""
@@ -36,6 +38,10 @@ def blocks_of(equations: Sequence[sp.Eq], *choices: Sequence[sp.Symbol]) -> list
     def place(k: int, seen: set[sp.Symbol]) -> bool:
         """Give an equation a symbol, if need be one whose owner can take another."""
         options = [x for x in allowed if x in symbols[k] and x not in seen]
+        if len(allowed) > len(choices[0]):  # a complex equation fixes a complex symbol, or two real
+            options.sort(
+                key=lambda x: bool(x.is_real) != is_real_valued(equations[k].lhs - equations[k].rhs)
+            )
         seen.update(options)
         x = next((x for x in options if x not in owner), None)
         if x is None and (x := next((y for y in options if place(owner[y], seen)), None)) is None:

@@ -46,7 +46,7 @@ def slopes_of(system: Equations, known: dict[sp.Symbol, sp.Expr]) -> dict[sp.Sym
     except NotShownError:
         names = listed([x.name for x in system.unknowns])
         raise UndecidedError(f"the equations that determine {names} are not independent") from None
-    return dict(zip(system.unknowns, found, strict=True))
+    return dict(zip(system.unknowns, found.values, strict=True))
 
 
 def where_slopes_exist(found: Evidence, problem: Problem) -> Evidence:

@@ -6,7 +6,7 @@ from concurrent.futures import Future
 
 import pytest
 import sympy as sp
-from small_derivations import WIENER, V, a, b, derivation, outcome, x
+from small_derivations import WIENER, V, a, b, derivation, f, outcome, x
 
 from phasetrack.derivations import verify
 from phasetrack.derivations.evidence import Strength, UndecidedError
@@ -70,3 +70,22 @@ def test_a_provisional_result_stands_if_its_worker_is_stopped():
 
     with Pool() as pool:
         assert pool.submit(stuck, "so far", 1).result() == "so far"
+
+
+@pytest.mark.parametrize(
+    ("value", "argument"),
+    [
+        (sp.floor(sp.exp(sp.exp(x))), 16),
+        (sp.assoc_laguerre(x, a, b), 300),
+        (sp.sqrt(x**1500 + 7), 1999),
+    ],
+)
+def test_a_call_that_sympy_would_take_long_over_is_left_to_a_worker(
+    monkeypatch, capped, value, argument
+):
+    def refuse(*_, **__):
+        raise UndecidedError("it went to a worker")
+
+    monkeypatch.setattr(Pool, "submit", refuse)
+    capped(20)
+    assert "it went to a worker" in outcome([(f(x), value)], sp.Ge(f(argument), 1, evaluate=False))

@@ -162,6 +162,45 @@ def test_an_inequality_follows_from_complex_linear_equations():
     assert outcome(steps[:2], less(Abs(w) ** 2, Abs(z) ** 2)).startswith("false")
 
 
+def test_a_determinant_that_cancels_is_still_asked_about():
+    steps = [[Eq((g**3 + g * h - 7 * h**2 - 5) * u, 0), u]]
+    assert outcome(steps, less(Abs(u), 1)).startswith("false")
+
+
+def test_a_root_in_a_piece_that_is_not_chosen_excludes_no_point():
+    pieces = Piecewise((1 / sqrt(g**2 - 2), g**2 > 2), (0, True))
+    assert outcome([[Eq((g**2 - 2) * y, 0)], [Eq(h, pieces)]], (y, 0)).startswith("false")
+
+
+def test_the_bloch_equations_need_no_hint_of_what_they_determine():
+    steps = [
+        [Eq(0, (I * q - a / 2) * u + I * b / 2 * (1 - 2 * x))],
+        [Eq(0, -a * x + I * b / 2 * (conjugate(u) - u))],
+    ]
+    assert outcome(steps, (x, b**2 / (4 * q**2 + a**2 + 2 * b**2))) == "proved"
+    assert outcome(steps, (x, b**2 / (4 * q**2 + a**2 + b**2))).startswith("false")
+
+
+def test_an_assumption_on_a_size_bears_on_its_matrices():
+    F, R = (sp.MatrixSymbol(name, n, n) for name in "FR")
+    assert not outcome([[n <= m], [m < 2]], (F * R, R * F)).startswith("false")
+    assert outcome([[n <= m]], (F * R, R * F)).startswith("false")
+
+
+def test_nothing_is_built_on_two_numbers_that_only_agree_to_some_digits():
+    d = derivation((g, Integral(exp(-(t**2)), (t, 0, 12))))
+    d.check("nearly", (g, sqrt(sp.pi) / 2), digits=15)
+    d.check("exactly", (Limit(N * (g - sqrt(sp.pi) / 2), N, sp.oo), 0), timeout=2)
+    nearly, exactly = verify(d)
+    assert nearly.basis == "digits"
+    assert exactly.failures[0].reason.startswith("undecided")
+
+
+def test_a_derivative_that_the_assumptions_put_on_a_corner_has_no_value():
+    statement = sp.Derivative(Abs(x), x), sp.sign(x)
+    assert "has no value" in outcome([[x >= g], [x <= g], [Eq(g, 0)]], statement)
+
+
 def test_a_singular_system_is_no_proof():
     steps = [[Eq(a * x + b * y, c), x], [Eq(b * x + a * y, c), y]]
     assert outcome(steps, (x + y, 2 * c / (a + b))) == "proved"

@@ -121,6 +121,25 @@ TWINS = {
         2 * sp.I * a,
         sp.I * a,
     ),
+    "passed as an argument": (
+        [[Eq(V, N**2), V], (f(N, V), N * V)],
+        f(2 * N, V),
+        2 * N * V,
+        8 * N * V,
+    ),
+    "Lagrange": (
+        [
+            [
+                sp.And(*(Eq(Derivative(x * y - t * (x + y), z), 0) for z in (x, y)), Eq(x + y, c)),
+                x,
+                y,
+                t,
+            ]
+        ],
+        Derivative(x * y, c),
+        t,
+        0,
+    ),
     "limit": ([RELAXING], Limit(V, N, 0), kappa / (2 * rate), V),
     "high flux": ([RELAXING], Limit(V * sqrt(N), N, oo), sqrt(kappa) / 2, sqrt(kappa)),
     "assumed branch": ([[Eq(y**2, N), y], [y > 0]], Limit(y, N, 1), 1, -1),
@@ -178,6 +197,9 @@ def test_a_stationary_point_is_told_to_be_a_minimum_or_a_maximum():
         ([[Eq(y**2, N), y], (f(N), y)], (f(4 * N), 2 * y), "not shown to have only one solution"),
         ([[Eq(V**2, 1 - x**2), V]], (Integral(V, (x, 0, 2)), pi / 4), "at all of those values"),
         ([[Eq(V, 1 - N), V]], (Limit(V / N, N, oo), -1), "at all of those values"),
+        ([[Eq(y**2, x), y], [Eq(x, 0)]], (y * Derivative(y, x), Rational(1, 2)), "found no point"),
+        ([[Eq((x - t) * y, 0), y]], (Integral(y, (t, 0, 1)), 0), "only one solution"),
+        ([[Eq(V, x + 10**15 / N), V]], (sp.exp(-x * N), O(1, (N, oo))), "without some assumptions"),
         ([[Eq(y**3, x**9), y]], less(0, Derivative(y, x)), "give no slope where y**2 is zero"),
         (
             [

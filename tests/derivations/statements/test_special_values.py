@@ -116,6 +116,13 @@ def test_a_high_flux_limit_of_our_own_result_is_proved(drift):
             Rational(1, 6),
             "of x**3 should be -1/6",
         ),
+        (
+            sp.log(a) + exp(a),
+            lambda c: sp.log(a) + 1 + c * a + O(a**2),
+            1,
+            2,
+            "the coefficient of a should be 1, and not 2",
+        ),
         (1 / a, lambda c: c - a + O((a - 1) ** 2, (a, 1)), 2, 3, "the constant term should be 1"),
     ],
 )
