@@ -29,9 +29,12 @@ from ..points import points
 from ..problem import Budget, Problem
 from ..sampling import admits, fits, symbols_of
 from ..signs.calculus import certain
+from ..solving.building import equations_of
+from ..solving.explicit import linear_solution
+from ..solving.ordering import blocks_of
 
 _WAVES = (sp.sin, sp.cos, sp.exp)
-_MAX_CASES = 30
+_MAX_CASES, _MAX_EQUATIONS = 30, 6
 #: The most combinations of whole numbers, if each needs an integral or a sum, and otherwise.
 _MAX_COSTLY, _MAX_COMBINATIONS = 81, 700
 #: Z3 is asked for points only in so many symbols, since it is asked once for each of them.
@@ -68,11 +71,26 @@ def points_in(cases: Iterable[SpecialCase], problem: Problem, budget: Budget) ->
 def special_values(problem: Problem) -> list[SpecialCase]:
     """The cases in which a statement may behave otherwise than at the points around them."""
     found = {g for g in _critical(problem.sides, frozenset()) if g.free_symbols}
+    found.update(_determinants(problem))
     factors = {y for g in found for y in _factors(g) if y.free_symbols}
     signed = {-g if g.could_extract_minus_sign() else g for g in factors}
     # A lone symbol is zero in some of the usual points, so it comes last.
     cases = [(g,) for g in sorted(sp.ordered(signed), key=lambda g: g.is_Symbol)]
     return [*_touching(problem), *cases] if problem.is_strict else cases
+
+
+def _determinants(problem: Problem) -> Iterator[sp.Expr]:
+    """Where the assumed equations leave free what they fix everywhere else."""
+    if len(equations := equations_of(problem)) > _MAX_EQUATIONS:
+        return
+    symbols = symbols_of(sp.Tuple(*equations))
+    first = [x for x in symbols if x in problem.determined]
+    for block in blocks_of(equations, first, [x for x in symbols if x not in first]):
+        gaps = [x.lhs - x.rhs for x in block.equations]
+        yield from (gap for gap in gaps if _factors(gap)[1:])
+        with suppress(NotShownError):
+            if all(map(is_modest, gaps)) and (linear := linear_solution(gaps, [*block.unknowns])):
+                yield linear.determinant
 
 
 def _factors(g: sp.Expr) -> list[sp.Expr]:
@@ -162,13 +180,15 @@ def small_combinations(problem: Problem, budget: Budget) -> Iterator[Point]:
     if not whole or (base := next(points(problem, thorough=False, budget=budget), None)) is None:
         return
     small = sorted(map(sp.Integer, range(-12, 13)), key=abs)
+    # A phase such as 2πj/37 comes round at 37.
+    periods = sorted({r.q for r in problem.sides.atoms(sp.Rational) if 12 < r.q < 10**6})[-3:]
     pools = [list(filter(partial(fits, x), small)) for x in whole]
     width = max(2, int((4 * most) ** (1 / len(whole))))
     chosen = islice(product(*(pool[:width] for pool in pools)), 20 * most)
     is_tied = sp.Tuple(*problem.hypotheses).has(sp.Eq)
-    count = 0
-    for values in sorted(chosen, key=lambda values: max(map(abs, values))):
-        fixed = dict(zip(whole, values, strict=True))
+    count, ordered = 0, sorted(chosen, key=lambda values: max(map(abs, values)))
+    turns = ({x: sp.Integer(k * q)} for x in whole for q in periods for k in (1, 2))
+    for fixed in (*turns, *(dict(zip(whole, values, strict=True)) for values in ordered)):
         found: list[Point] = [{**base, **fixed}] if admits(problem, {**base, **fixed}) else []
         if not found and (is_tied or len(whole) < len(base)):
             others = points(problem, thorough=False, tries=3, fixed=fixed, budget=budget)

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import product
 from typing import NamedTuple
 
 import sympy as sp
@@ -24,6 +25,7 @@ from ..algebra.series import is_positive_near
 from ..effort import attempt
 from ..known_functions import is_real
 from ..problem import Problem
+from ..signs.calculus import certain
 from .formulas import formulas_for
 from .ordering import blocks_of
 
@@ -151,6 +153,19 @@ class Equations:
     def _candidates(self, premises: Premises) -> list[list[sp.Expr]]:
         if len(self.gaps) == 1 and (found := formulas_for(self.gaps[0], self.unknowns[0])):
             return [[value] for value in found]
+        # SymPy's formulas for a system often divide by what may be zero, so it is asked last.
+        for gap, x in product(self.gaps if self.gaps[1:] else (), self.unknowns):
+            linear = linear_solution([gap], [x]) if gap.has(x) else None
+            if linear and certain(linear.determinant).is_nonzero:
+                gaps = [y.xreplace({x: linear.values[0]}) for y in self.gaps if y != gap]
+                rest = Equations(gaps, [y for y in self.unknowns if y != x], [])
+                solved = (
+                    dict(zip(rest.unknowns, y, strict=True)) for y in rest._candidates(premises)
+                )
+                return [
+                    [(linear.values[0] if y == x else y).xreplace(at) for y in self.unknowns]
+                    for at in solved
+                ]
         solve = partial(sp.solve, self.gaps, self.unknowns, dict=True, check=False, simplify=False)
         answers = attempt(solve, premises.budget, 0.2, is_sympys=True) or []
         return [[x[y] for y in self.unknowns] for x in answers if len(x) == len(self.unknowns)]

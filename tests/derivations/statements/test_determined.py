@@ -140,6 +140,12 @@ TWINS = {
         t,
         0,
     ),
+    "a laser": (
+        [[sp.And(Eq(P, (a + b * V) * E), Eq(b * E * (V + 1), kappa * V)), V, E]],
+        Limit(V / P, P, oo),
+        1 / kappa,
+        1 / (kappa + a),
+    ),
     "limit": ([RELAXING], Limit(V, N, 0), kappa / (2 * rate), V),
     "high flux": ([RELAXING], Limit(V * sqrt(N), N, oo), sqrt(kappa) / 2, sqrt(kappa)),
     "assumed branch": ([[Eq(y**2, N), y], [y > 0]], Limit(y, N, 1), 1, -1),

@@ -2,7 +2,7 @@
 
 import pytest
 import sympy as sp
-from small_derivations import N, a, b, c, g, j, k, kappa, less, m, n, outcome, rate, t, x, y, z
+from small_derivations import N, a, b, c, g, j, k, kappa, less, m, n, outcome, rate, t, w, x, y, z
 from sympy import (
     I,
     Integral,
@@ -38,6 +38,8 @@ LINE, TURN = x - 777 * y - 13, (x, 0, 2 * pi)
         ((Sum(exp(2 * pi * I * m * k / n), (k, 0, n - 1)), 0), Ne(m, n)),
         ((Integral(cos(n * x) * cos((17 * m + 100) * x), (x, 0, pi)), 0), None),
         ((Integral(cos(x ** (n - 1) * t), (t, 0, 1)), 1), sp.Eq(x, 0)),
+        ((Sum(exp(2 * pi * I * k * n / 37), (k, 0, 36)), 0), None),
+        (abs(z) <= abs(w), sp.Eq((g**2 - 7) * z, (g**2 - 7) * w)),
         (less(1 / (1 + a * sin(b * c / 2) ** 2), 1), None),
         (less(0, (x - 37 * y - 5) ** 2 + (exp(g) - 7) ** 2), None),
         (less(0, sp.gamma(a) * (j**2 - 2 * j * k - k**3 + 27) ** 2), [j > 5, k > 2]),
