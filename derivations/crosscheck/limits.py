@@ -64,7 +64,7 @@ def derivative(curve: Curve, place: Lazy, order: int) -> Number:
         raise UnsureError
     step = Fraction(2) ** -(bits + shorter)
 
-    def differences() -> Number:
+    def differences(step: Fraction) -> Number:
         def shifted(k: int) -> Number:
             return curve(lambda: total([place(), k * step]))
 
@@ -81,7 +81,9 @@ def derivative(curve: Curve, place: Lazy, order: int) -> Number:
     if (extra := ((order + 1) * bits + order * shorter) * (1 + is_costly)) > 6000:
         raise UnsureError
     with mp.extraprec(extra):
-        value = differences()
+        value = differences(step)
+        if is_nonzero(value) and size(value) < -bits:  # the differences of x³ at 0 give step²
+            value = widened(value, size(minus(value, differences(2 * step))))
     return widened(value, size(value) - bits)  # differences are never the exact slope
 
 

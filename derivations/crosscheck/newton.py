@@ -62,7 +62,7 @@ def _followed(
         return [inner.compared(*x.args) for x in system.equations]
 
     with suppress(UnsureError):
-        found = _met(gaps, start, system.unknowns)
+        found = _met(gaps, start, system.unknowns, rank=len(system.unknowns))
         inner = frame.instead(inputs | found)
         is_declared = all(fits(x, as_number(found[x])) for x in system.unknowns)
         if is_declared and all(map(inner.value, system.conditions)):
@@ -104,8 +104,13 @@ def solved(
     return _met(gaps, point, keys)
 
 
-def _met(gaps: Callable[[Point], list[Number]], point: Point, keys: Sequence[Any]) -> Point:
-    """The point with the first of these coordinates that can do so moved to close the gaps."""
+def _met(
+    gaps: Callable[[Point], list[Number]], point: Point, keys: Sequence[Any], rank: int = 0
+) -> Point:
+    """The point with the first of these coordinates that can do so moved to close the gaps.
+
+    The gaps must fix at least ``rank`` of them.
+    """
     ways = {x: (1,) if getattr(x, "is_real", False) else (1, 1j) for x in keys}
     moves = [(x, way) for x in keys for way in ways[x]]
     point, bits = dict(point), mp.prec
@@ -113,6 +118,8 @@ def _met(gaps: Callable[[Point], list[Number]], point: Point, keys: Sequence[Any
         for _ in range(_MAX_NEWTON_STEPS):
             steps = _newton_step(lambda at: [*map(raw, gaps(at))], point, moves, bits)
             moves, is_done = list(steps), True
+            if len(moves) < rank:
+                raise UnsureError
             for (x, way), step in steps.items():
                 old = raw(as_number(point[x]))
                 is_crossing = getattr(x, "is_nonzero", False) and x.is_real and step / old <= -1

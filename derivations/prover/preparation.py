@@ -90,6 +90,8 @@ def _holds_near(condition: sp.Basic, x: sp.Symbol, value: sp.Expr, h: sp.Dummy) 
         return is_or if is_or in parts else None if None in parts else not is_or
     if not isinstance(condition, sp.Rel):
         return bool(condition)
+    if condition.has(sp.Derivative):
+        return None
     gap = (condition.lhs - condition.rhs).xreplace({x: value})
     signs = []
     for part in gap.as_numer_denom():

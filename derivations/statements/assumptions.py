@@ -103,7 +103,10 @@ class Assumed:
             return []
         determined = self.glossary.written_out(sp.Tuple(*self.determines), self.known)
         relations = self.relations(_WithArguments(self.glossary)) if self.varied else self.plain
-        return ties_in(relations, determined.free_symbols)
+        return [
+            tie._replace(derivatives=tuple((x, _without_arguments(y)) for x, y in tie.derivatives))
+            for tie in ties_in(relations, determined.free_symbols)
+        ]
 
 
 class _WithArguments(Settler):
@@ -114,6 +117,10 @@ class _WithArguments(Settler):
         moves = (context.move_of(x) for x in entry.parameters)
         arguments = [move.value for move in moves if move and move.operation == CALL]
         return _AT(value, *arguments) if arguments else value, size
+
+
+def _without_arguments(expr: sp.Basic) -> sp.Basic:
+    return expr.replace(_AT, lambda value, *_: value)
 
 
 def _divisors(expr: sp.Basic) -> list[sp.Expr]:

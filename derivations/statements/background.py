@@ -20,7 +20,7 @@ from .hypotheses import Hypotheses, distinct_equations
 from .settling import Settler
 from .solutions import EquationSystem
 from .statement import Link
-from .ties import Tie
+from .ties import Tie, Variation, motion_of
 from .variables import running_variables
 
 _names = lru_cache(maxsize=4096)(names_in)
@@ -131,7 +131,7 @@ class Background:
     def given(self, link: Link | None = None) -> Given:
         """The hypotheses under which this relation, or any other, is to hold."""
         running = self._running(link) if link and self._settler_for(link.whole).ties else []
-        driven = {y for x in running for y in self._settler.motion(x).driven}
+        driven = {y for x in running for y in motion_of(Variation(x), self._settler.ties).driven}
         if not driven:
             return self._given
 

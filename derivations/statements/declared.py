@@ -39,8 +39,9 @@ class UseFinder(Settler):
         is_fresh = all(move.value != move.symbol for move in moves)
         if moves and is_fresh and is_declared(entry.name):
             ranges, limit = list[sp.Basic](), tuple[sp.Basic, ...]()
-            for _, y, _, operation, _, extent in (move for move in moves if move.extent):
-                if operation == LIMIT:
+            for move in (move for move in moves if move.extent):
+                y, extent = move.value, move.extent
+                if move.operation == LIMIT:
                     limit = (y, *extent) if value.has(y) else limit
                 elif len(extent) == 1:
                     ranges.append(sp.Eq(y, extent[0], evaluate=False))

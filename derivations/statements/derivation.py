@@ -20,7 +20,7 @@ from .definitions import Defined
 from .hypotheses import read_hypotheses
 from .outline import Outline, Prose
 from .statement import Place, Stated, Statement, read_chains, read_side, read_statement
-from .ties import motion_of
+from .ties import Variation, motion_of
 
 if TYPE_CHECKING:
     from ..running.verification import Verification
@@ -245,7 +245,9 @@ class Derivation:
         if str(x.name) not in self._outline.tied:
             return False
         ties = [tie for y in self._outline.background().assumptions for tie in y.ties]
-        return bool(motion_of(x, ties).driven & assumed.glossary.needed_for(assumed.whole))
+        return bool(
+            motion_of(Variation(x), ties).driven & assumed.glossary.needed_for(assumed.whole)
+        )
 
     def _add_check(
         self, id: str, statement: Statement, title: str = "", place: Place | None = None

@@ -20,7 +20,7 @@ from ...support.errors import InputError, show
 from .definitions import Defined
 from .solutions import EquationSystem, Solution
 from .statement import Numeral
-from .ties import Motion, Tie, motion_of
+from .ties import Motion, Tie, Variation, motion_of
 from .unevaluated import evaluated, substitution, unevaluated
 from .variables import (
     facts_of_integral,
@@ -57,6 +57,9 @@ class Definitions(Protocol):
     def number(self, name: object) -> int:
         """How many definitions come before that of a name."""
 
+    def written_out(self, expr: sp.Basic, count: int | None = None) -> sp.Basic:
+        """An expression as it is settled where nothing is assumed."""
+
 
 class Move(NamedTuple):
     """A symbol that an operation varies, and what stands for it inside that operation."""
@@ -69,6 +72,7 @@ class Move(NamedTuple):
     is_bound: bool = True
     #: The ends of its range, its place, or the end and the side of its limit.
     extent: Sequence[sp.Basic] = ()
+    is_in_assumed_function: bool = False
 
 
 class Surroundings(NamedTuple):
@@ -110,10 +114,11 @@ class Settler:
     #: Whether it settles an assumption, in which ∂F/∂x and ∂F/∂y together show what is held fixed.
     is_assuming: bool = False
     _done: dict[tuple[sp.Basic, Surroundings], Sized] = field(default_factory=dict)
-    _motions: dict[tuple[sp.Basic, bool], Motion] = field(default_factory=dict)
+    _motions: dict[Variation, Motion] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self._tied = {x for tie in self.ties for x in tie.symbols | tie.determined}
+        self._bodies = {body for tie in self.ties for _, body in tie.derivatives}
         # In a manuscript, a variable may be declared otherwise than the symbol of its name.
         named = self._tied if self.glossary.has_unique_names else ()
         self._by_name = {str(x.name): x for x in named}
@@ -140,12 +145,19 @@ class Settler:
         moves += [Move(x, value, 1, CALL) for x, value in (values or {}).items() if x != value]
         return self._settle(expr, Surroundings(known, verbatim, tuple(moves)))[0]
 
-    def motion(self, x: sp.Basic, is_argument: bool = False) -> Motion:
-        """What moves with a symbol."""
-        key = self._meant(x), is_argument
+    def motion(self, move: Move) -> Motion:
+        """What moves with the symbol of an operation."""
+        x, is_argument = self._meant(move.symbol), move.operation == CALL
+        key = Variation(x, is_argument, move.is_in_assumed_function, self.is_assuming)
         if key not in self._motions:
-            self._motions[key] = motion_of(key[0], self.ties, is_argument, self.is_assuming)
+            self._motions[key] = motion_of(key, self.ties)
         return self._motions[key]
+
+    def _is_assumed_function(self, body: sp.Basic, context: Surroundings) -> bool:
+        """Whether an operation acts on, or within, what some assumption differentiates."""
+        if not self._bodies or any(move.is_in_assumed_function for move in context.moves):
+            return bool(self._bodies)
+        return self.glossary.written_out(body, context.known) in self._bodies
 
     def _settle(self, node: sp.Basic, context: Surroundings) -> Sized:
         if (node, context) not in self._done:
@@ -193,7 +205,7 @@ class Settler:
         for other in (
             other for other in context.moves if other.symbol != x and other.operation != HELD
         ):
-            motion = self.motion(other.symbol, other.operation == CALL)
+            motion = self.motion(other)
             driven |= motion.driven
             if x in motion.doubtful:
                 raise _two_readings(other, x)
@@ -213,13 +225,15 @@ class Settler:
 
     def _call(self, call: sp.Expr, context: Surroundings) -> Sized:
         entry, moves = self.glossary.entries[call.name], []
+        known = self.glossary.number(call.name)
+        is_assumed = self._is_assumed_function(entry.value, context._replace(known=known))
         for x, argument in zip(entry.parameters, call.args, strict=True):
             value, size = self._settle(argument, context)
             if value != x or ((move := context.move_of(x)) and move.value != x):
-                moves.append(Move(x, value, size, CALL))
+                moves.append(Move(x, value, size, CALL, is_in_assumed_function=is_assumed))
             elif x in self._tied:  # in f(2N, V), the V is the one from outside
                 moves.append(Move(x, x, 1, HELD))
-        inside = context.also(*moves)._replace(known=self.glossary.number(call.name))
+        inside = context.also(*moves)._replace(known=known)
         return self.defined(entry, inside)
 
     def defined(self, entry: Defined, context: Surroundings) -> Sized:
@@ -236,6 +250,7 @@ class Settler:
     def _with_variables(self, node: sp.Basic, context: Surroundings, is_fresh: bool) -> Sized:
         operation = next(words for kind, words in _OPERATIONS.items() if isinstance(node, kind))
         inside, ranges, pins = context, list[Sized](), dict[sp.Basic, Sized]()
+        is_assumed = self._is_assumed_function(node.args[0], context)
         for x, *written in reversed(_ranges(node)):
             outer = context if isinstance(node, sp.Subs) else inside
             ends = [self._settle(end, outer) for end in written]
@@ -247,13 +262,13 @@ class Settler:
                     *(end for end, _ in ends),
                     *(node.args[3:] if isinstance(node, sp.Limit) else ()),
                 )
-                inside = inside.also(Move(x, y, 1, operation, True, extent))
+                inside = inside.also(Move(x, y, 1, operation, True, extent, is_assumed))
             else:  # a derivative is taken first, and the value of its variable is put in afterwards
                 y, size = self._name(x, inside._replace(known=0))
                 if not _is_own(x, y, inside):
                     place, y = y, inside.fresh(x, ["real"] if _is_real(y) else [])
                     pins[y] = place, size
-                inside = inside.also(Move(x, y, 1, operation, False))
+                inside = inside.also(Move(x, y, 1, operation, False, (), is_assumed))
             size = 1 + sum(length for _, length in ends)
             ranges.insert(0, (sp.Tuple(y, *(end for end, _ in ends)), size))
         body = self._settle(node.args[0], inside)

@@ -55,14 +55,25 @@ def ties_in(hypotheses: Sequence[sp.Basic], determined: Collection[sp.Basic]) ->
     return found
 
 
-def motion_of(
-    x: sp.Basic, ties: Iterable[Tie], is_argument: bool = False, is_assumed: bool = False
-) -> Motion:
-    """What moves with a symbol, which may be a function's argument, or varied in an assumption."""
+class Variation(NamedTuple):
+    """A symbol that is varied, and how."""
+
+    symbol: sp.Basic
+    is_argument: bool = False
+    #: Whether it is varied in the very function that an assumption differentiates.
+    is_in_assumed_function: bool = False
+    #: Whether it is varied in an assumption.
+    is_assumed: bool = False
+
+
+def motion_of(variation: Variation, ties: Iterable[Tie]) -> Motion:
+    """What moves with a symbol."""
+    x, is_argument, is_in_assumed_function, is_assumed = variation
     ties = [tie for tie in ties if len(tie.symbols | tie.determined) > 1]
-    # Whoever assumes dF/dx = 0 has shown that the other symbols in F do not move with x.
+    # Whoever assumes dF/dx = 0 has shown that the other symbols do not move with x in F. They
+    # may in any other formula, as h does with x after d(x⁴ − hx)/dx = 0.
     derivatives = {pair for tie in ties for pair in tie.derivatives}
-    bodies = {body for by, body in derivatives if by == x}
+    bodies = {body for by, body in derivatives if by == x and is_in_assumed_function}
     held = {y for body in bodies for y in body.free_symbols}
     # With ∂F/∂y = 0 beside it, not even a constraint on x and y makes them move together.
     is_partial = is_assumed and any(by != x and body in bodies for by, body in derivatives)

@@ -34,7 +34,7 @@ from ..solving.explicit import linear_solution
 from ..solving.ordering import blocks_of
 
 _WAVES = (sp.sin, sp.cos, sp.exp)
-_MAX_CASES, _MAX_EQUATIONS = 30, 6
+_MAX_CASES, _MAX_EQUATIONS = 48, 6
 #: The most combinations of whole numbers, if each needs an integral or a sum, and otherwise.
 _MAX_COSTLY, _MAX_COMBINATIONS = 81, 700
 #: Z3 is asked for points only in so many symbols, since it is asked once for each of them.
@@ -72,6 +72,8 @@ def special_values(problem: Problem) -> list[SpecialCase]:
     """The cases in which a statement may behave otherwise than at the points around them."""
     found = {g for g in _critical(problem.sides, frozenset()) if g.free_symbols}
     found.update(_determinants(problem))
+    sides = (side for h in problem.hypotheses for x in h.atoms(sp.Rel) for side in x.args)
+    found.update(g for side in sides for g in _critical(side, frozenset()))
     factors = {y for g in found for y in _factors(g) if y.free_symbols}
     signed = {-g if g.could_extract_minus_sign() else g for g in factors}
     # A lone symbol is zero in some of the usual points, so it comes last.
@@ -165,12 +167,26 @@ def _touching(problem: Problem) -> Iterator[SpecialCase]:
     yield from (tuple(group) for group in (squares, sums) if group[1:])
     angles = list(sp.ordered({x.args[0] for x in gap.atoms(sp.sin, sp.cos, sp.tan)}))
     angles += sp.ordered({sp.expand(x.args[0] / sp.I) for x in gap.atoms(sp.exp) if x.has(sp.I)})
+    yield from _touching_by_hypothesis(problem)
     for quarters in (4, 2, 1, 3, 0):
         turned = [angle - quarters * sp.pi / 2 for angle in angles]
         yield from (tuple(group) for group in ([turned] if turned[1:] else ()))
         yield from ((g,) for g in turned)
     for f in sp.ordered(gap.atoms(sp.exp, sp.cosh, sp.tanh, sp.log)):
         yield (f.args[0] - 1 if f.func is sp.log else f.args[0],)
+
+
+def _touching_by_hypothesis(problem: Problem) -> Iterator[SpecialCase]:
+    """The sides may meet at the peak of a wave in a hypothesis, or where a constraint is even."""
+    given, gap = sp.Tuple(*problem.hypotheses), problem.gap
+    edges = [x.lhs - x.rhs for x in problem.hypotheses if isinstance(x, sp.Le | sp.Ge)]
+    for angle in sp.ordered({x.args[0] for x in given.atoms(sp.sin, sp.cos)}):
+        for quarters in (1, 4, 2, 3):
+            turned = angle - quarters * sp.pi / 2
+            yield from dict.fromkeys([(turned, gap), (turned, *edges)])
+    if given.has(sp.Eq):
+        pairs = islice(combinations(symbols_of(gap), 2), 3)
+        yield from ((x - way * y,) for x, y in pairs for way in (1, -1))
 
 
 def small_combinations(problem: Problem, budget: Budget) -> Iterator[Point]:

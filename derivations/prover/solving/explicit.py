@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import product
 from typing import NamedTuple
@@ -83,10 +83,13 @@ class Equations:
     gaps: list[sp.Expr]
     unknowns: list[sp.Symbol]
     conditions: list[sp.Basic]
+    #: It is found on the way that they fix nothing where one of these is zero.
+    singular: list[sp.Expr] = field(default_factory=list)
 
     def with_one_solution(self, premises: Premises) -> list[sp.Basic]:
         """The equations, with the conditions if those are needed to leave one solution at most."""
         if linear := linear_solution(self.gaps, self.unknowns):
+            self.singular.extend(_factors(linear.determinant))
             return [*next(self._facts()), sp.Ne(linear.determinant, 0, evaluate=False)]
         twins = {x: sp.Dummy(**x.assumptions0) for x in self.unknowns}
         for facts in self._facts():
@@ -108,6 +111,7 @@ class Equations:
                 [x.lhs.xreplace(known) for x in block.equations],
                 list(block.unknowns),
                 [x.xreplace(known) for x in conditions],
+                self.singular,
             )
             known |= zip(block.unknowns, part._of_one_block(where), strict=True)
         if len(known) < len(self.unknowns):
@@ -135,8 +139,13 @@ class Equations:
         if linear := linear_solution(self.gaps, self.unknowns):
             # The determinant is a divisor of each value, unless it has cancelled, as in 0/D.
             divisors = [x.base for x in sp.Tuple(*linear.values).atoms(sp.Pow) if x.exp.is_negative]
-            if not (divisors or where.premises.is_nonzero(linear.determinant)):
-                raise NotShownError(_NOT_UNIQUE)
+            for x in _factors(linear.determinant):
+                if not x.has(*where.variables):
+                    self.singular.append(x)
+                elif not (
+                    sp.Tuple(*divisors).has(*where.variables) or where.premises.is_nonzero(x)
+                ):
+                    raise NotShownError(_NOT_UNIQUE)
             if not all(map(partial(_is_as_declared, where), self.unknowns, linear.values)):
                 raise NotShownError(_NOT_THROUGHOUT)
             return linear.values
@@ -185,6 +194,11 @@ class Equations:
                 for x in conditions
             )
         )
+
+
+def _factors(product: sp.Expr) -> list[sp.Expr]:
+    factors = sp.Mul.make_args(sp.factor_terms(product))
+    return [x.base if x.is_Pow and x.exp.is_Integer else x for x in factors]
 
 
 def _proves(left: sp.Expr, right: sp.Expr, premises: Premises) -> bool:

@@ -16,13 +16,13 @@ from sympy.functions.elementary.piecewise import ExprCondPair
 from ....support.caching import cached_property
 from ....support.errors import show
 from ...evidence import UndecidedError
-from ...statements.matrices import determinant
 from ...statements.solutions import EquationSystem, Solution
 from ...statements.unevaluated import evaluated, substitution
 from ...statements.variables import running_variables, variables_of
 from ..algebra import solver
 from ..algebra.elimination import special_cases
 from ..algebra.exact_values import near_the_end, with_exact_values
+from ..algebra.normal_form import vanishes
 from ..algebra.premises import NotShownError, Premises
 from ..derivatives.under_integrals import ranges
 from ..enclosures.evaluation import BINDERS
@@ -30,7 +30,7 @@ from ..preparation import prepared
 from ..problem import Budget, NeedsSearchError, Problem
 from ..signs.calculus import certain
 from .explicit import Equations, NoFormulaError, Range
-from .slopes import along, jacobian_of, slopes_of
+from .slopes import along, doubtful_slope, slopes_of
 
 _MIRRORS = (sp.conjugate, sp.Abs, sp.re, sp.im, sp.arg)
 
@@ -66,7 +66,11 @@ class _Resolver:
     _flat: dict[Solution, sp.Tuple] = field(default_factory=dict)
 
     def resolved(self, expr: sp.Basic) -> sp.Basic:
-        return self._named(self._differentiated(self._with_formulas(expr, self._whole)), {})
+        found = self._named(self._differentiated(self._with_formulas(expr, self._whole)), {})
+        for solution in list(self._flat):  # it has cancelled, as in a slope of 1
+            if solution.starts and solution.free_symbols <= expr.free_symbols:
+                self._named(solution, {})
+        return found
 
     @cached_property
     def _whole(self) -> Range:
@@ -126,7 +130,9 @@ class _Resolver:
         equations, system = self._equations(node), node.system
         try:
             try:
-                return equations.formulas(where)
+                formulas = equations.formulas(where)
+                self._note_divisors(equations.singular)
+                return formulas
             except NoFormulaError:
                 facts = equations.with_one_solution(where.premises)
                 if not (may_stay and len(facts) == 1 and node.unknown.is_real):
@@ -186,16 +192,9 @@ class _Resolver:
         for x in node.variables:
             slopes = {x: sp.S.One}
             for system in systems:
-                is_single = not system.gaps[1:]
-                jacobian = determinant(jacobian_of(system))
-                flat = [
-                    jacobian,
-                    *([along(system.gaps[0], slopes)] if is_single else []),
-                    *system.gaps,
-                ]
+                flat = self._taken(doubtful_slope(system, slopes, isinstance(node.expr, Solution)))
                 solutions = {y: solution for solution, y in stand_ins.items()}
-                if not sp.Tuple(*flat).has(sp.Derivative):
-                    self._flat[solutions[system.unknowns[0]]] = sp.Tuple(*flat).xreplace(solutions)
+                self._flat[solutions[system.unknowns[0]]] = flat.xreplace(solutions)
                 slopes |= slopes_of(system, slopes)
             body = along(body, slopes)
         self._stand_ins.update(stand_ins.values())
@@ -203,6 +202,10 @@ class _Resolver:
             is_plain = not any(part.has(y) for part in body.atoms(sp.Derivative))
             body = body.xreplace({y: solution}) if is_plain else substitution(body, [y], [solution])
         return body
+
+    def _taken(self, parts: list[sp.Expr]) -> sp.Tuple:
+        """The expressions with their derivatives taken."""
+        return sp.Tuple(*(prepared(Problem(x, "==", sp.S.Zero)).left for x in parts))
 
     def _named(self, node: sp.Basic, places: dict[sp.Basic, sp.Basic]) -> sp.Basic:
         """The node with a name for each solution. ``places`` has the points of outer `Subs`."""
@@ -224,6 +227,19 @@ class _Resolver:
             if x in self._stand_ins and y.is_Symbol and not body.has(y):
                 body = body.xreplace({x: at.pop(x)})
         return substitution(body, [*at], [*at.values()]) if at else body
+
+    def _is_never_zero(self, z: sp.Expr) -> bool:
+        """The same question for a complex number, such as 1 − r·exp(iφ) with r < 1."""
+        is_plain = z.has(sp.I) and all(x.is_real for x in z.free_symbols)
+        return is_plain and self._whole.premises.is_positive(sum(x**2 for x in z.as_real_imag()))
+
+    def _note_divisors(self, singular: list[sp.Expr]) -> None:
+        """Note those that may be zero, unless the statement itself divides by them."""
+        stated = [x.base for x in self.problem.sides.atoms(sp.Pow) if x.exp.is_negative]
+        for x in singular:
+            is_stated = any(vanishes(x - way * y) for y in stated for way in (1, -1))
+            if not (is_stated or self._whole.premises.is_nonzero(x) or self._is_never_zero(x)):
+                self.divisors.append(x)
 
     def _note_if_singular(self, flat: sp.Tuple) -> None:
         """Note a Jacobian unless it is shown that no allowed point makes the slope 0/0."""
@@ -262,6 +278,7 @@ class _Resolver:
                 x: sp.Dummy(f"{x.name}({place})", **x.assumptions0) for x in equations.unknowns
             }
             self.added += (x.xreplace(names) for x in facts)
+            self._note_divisors(equations.singular)
             self.names[key] = list(names.values())
         return self.names[key]
 

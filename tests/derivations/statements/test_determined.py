@@ -8,8 +8,6 @@ import sympy as sp
 from small_derivations import (
     RELAXING,
     WIENER,
-    A,
-    B,
     E,
     N,
     P,
@@ -56,7 +54,6 @@ COST = N * V + a / N
 OPTIMUM = Eq(Derivative(COST, N), 0)
 BOWL = x**2 + x * y + y**2 - a * x
 FLAT = [[Eq(Derivative(BOWL, x), 0), x], [Eq(Derivative(BOWL, y), 0), y]]
-AMPLIFIER = [[Eq(A * u - a * conjugate(w), b), u], [Eq(B * w - a * conjugate(u), 0), w]]
 TAIL = O(N ** Rational(-3, 2), (N, oo))
 #: The steps, a left side, its value, and what it would be with a slip or with V held fixed.
 TWINS = {
@@ -73,7 +70,7 @@ TWINS = {
     "chain": ([WIENER, [Eq(b, 2 * V**2), b]], Derivative(b, N), -b / N, -b / (2 * N)),
     "Kepler": ([[Eq(y - r * sin(y), t), y], [r < 1]], Derivative(y, t), 1 / (1 - r * cos(y)), 1),
     "system": ([[Eq(x + y**2, a), x], [Eq(y - x, b), y]], Derivative(y, a), 1 / (1 + 2 * y), 0),
-    "conjugates": (AMPLIFIER, Derivative(u, b), u / b, 1 / A),
+    "conjugates": ([[Eq(2 * u - sp.I * conjugate(u), b * w), u]], Derivative(u, b), u / b, w / 2),
     "stationary": ([WIENER, [OPTIMUM]], V, 2 * a / N**2, a / N**2),
     "stationary first": ([[OPTIMUM], WIENER], V, 2 * a / N**2, a / N**2),
     "envelope": ([WIENER, [OPTIMUM, N]], Derivative(COST, a), 1 / N, 2 / N),
@@ -178,6 +175,10 @@ def test_it_moves_on_both_sides_of_an_antiderivative():
 def test_a_slope_that_may_be_zero_over_zero_is_given_with_that_condition():
     said = outcome([[Eq(y**3, x**9), y]], (Derivative(y, x), 3 * x**2))
     assert said == "proved, where y**2 is not zero"
+    for left in (Derivative(y, x), Limit(y, x, 1)):
+        said = outcome([[Eq((t - 3) * y, (t - 3) * x), y]], (left, 1))
+        assert said == "proved, where t - 3 is not zero"
+    assert outcome([[Eq(y, x**3), y]], less(0, Derivative(y, x))).startswith("false at x = 0")
 
 
 def test_another_symbol_of_the_same_name_moves_nothing():
@@ -206,7 +207,12 @@ def test_a_stationary_point_is_told_to_be_a_minimum_or_a_maximum():
         ([[Eq(y**2, x), y], [Eq(x, 0)]], (y * Derivative(y, x), Rational(1, 2)), "found no point"),
         ([[Eq((x - t) * y, 0), y]], (Integral(y, (t, 0, 1)), 0), "only one solution"),
         ([[Eq(V, x + 10**15 / N), V]], (sp.exp(-x * N), O(1, (N, oo))), "without some assumptions"),
-        ([[Eq(y**3, x**9), y]], less(0, Derivative(y, x)), "give no slope where y**2 is zero"),
+        ([[Eq(Derivative(x**4 - y * x, x), 0), x]], (Derivative(y, x), 0), "two readings"),
+        ([[Eq(Derivative(P * V - sp.log(V), V), 0)]], (Integral(P, (V, 1, 2)), P), "two readings"),
+        ([[Eq(y**3, sqrt(2) * x**9), y]], less(0, Derivative(y, x)), "are singular"),
+        ([[Eq(y**3, x), y]], less(0, Derivative(y**5, x)), "are singular"),
+        ([[Eq(y, abs(x)), y]], less(0, Derivative(y**2, x) ** 2), "are singular"),
+        ([[Eq(y**3, x**9), y]], less(0, Derivative(y, x)), "are singular where y**2 is zero"),
         (
             [
                 [Eq(Derivative(x * (1 - x - y), x), 0), x],
