@@ -137,7 +137,9 @@ class SmoothEquations:
         """The slope of each gap along the real or the imaginary part of one symbol."""
         if part not in self._slopes:
             x, unit = self.symbols[part[0]], sp.I if part[1] else sp.S.One
-            self._slopes[part] = [slope_along(gap, x, unit) for gap in self.gaps]
+            slopes = (slope_along(gap, x, unit) for gap in self.gaps)
+            # SymPy has no formula for the slope of some functions, such as Fibonacci's.
+            self._slopes[part] = [sp.nan if slope.has(sp.Derivative) else slope for slope in slopes]
         return self._slopes[part]
 
     def _square(self, scope: Scope) -> _Square:

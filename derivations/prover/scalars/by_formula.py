@@ -40,6 +40,7 @@ def decide_by_formula(
     try:
         # Formulas are quick to compare, even at the special values that were out of reach before.
         stage = budget.stage if closed.sides.has(*BINDERS) else Stage.ALL
+        closed = replace(closed, digits=None) if closed.gap == 0 else closed
         found = decide(closed, replace(budget, stage=stage))
     except UndecidedError:
         return None

@@ -78,6 +78,11 @@ def test_a_trigonometric_polynomial_has_an_exact_rule(left, right, where):
     assert outcome([], (left, right + Rational(1, 10**30)), where=where).startswith("false")
 
 
+def test_an_equation_that_has_no_formula_for_its_slope_is_passed_over():
+    said = outcome([], (a, 1), where=sp.Eq(sp.fibonacci(7 * a), sp.pi))
+    assert said == "undecided: found no point that meets the hypotheses"
+
+
 @pytest.mark.slow
 def test_a_pole_in_one_term_is_left_out_and_samples_are_called_generic():
     said = outcome([], (Sum(1 / ((k + z) * (k + z + 1)), (k, 0, oo)), 1 / z), digits=12)
