@@ -23,12 +23,13 @@ from ..statements.check import Check, Settled
 from ..statements.hypotheses import Hypotheses
 from ..statements.statement import Link
 from ..statements.variables import OPERATIONS, variables_of
+from .emptiness import require_values
 from .grounds import assumptions, definitions, earlier_check
 from .lemmas import Lemma, divisors, rewritten
 from .links import Judge
 from .pool import FaultError
 from .questions import Asker
-from .screening import is_proved, require_sound_definitions, require_values
+from .screening import require_sound_definitions
 from .tiers import PartlyRefutedError, ask_within
 from .verdict import Verdict
 
@@ -250,6 +251,6 @@ def _has_value(expr: sp.Expr, hypotheses: Hypotheses, asker: Asker) -> bool:
     if (found := divisors(expr)) is None:
         return False
     return all(
-        any(is_proved(Link(x, sign, sp.S.Zero), hypotheses, asker) for sign in (">", "!="))
+        any(asker.proves(Link(x, sign, sp.S.Zero), hypotheses) for sign in (">", "!="))
         for x in found
     )

@@ -89,6 +89,13 @@ class Asker:
             raise
         return found.provided(Condition(Proviso.ROUNDED)) if link.sign == "≈" else found
 
+    def proves(self, link: Link, hypotheses: Hypotheses) -> bool:
+        """Whether there is a proof of some other relation than the user's own."""
+        exactly = replace(self, statement=replace(self.statement, digits=None), verbatim=None)
+        with suppress(RefutedError, UndecidedError):
+            return exactly.ask(link, hypotheses).is_proof
+        return False
+
     def result(self, task: Callable[[Any, Budget], Any], subject: Hashable) -> Any:
         """What some other task makes of its subject, within the same timeout."""
         return self._result(self._start(task, subject))

@@ -5,21 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 
 import sympy as sp
 
 from ...support.errors import InputError, show
 from ..evidence import RefutedError, Run, UndecidedError
-from ..prover.definedness import doubtful_parts, has_a_value, why_it_says_nothing
-from ..prover.problem import Problem
 from ..prover.signs.calculus import certain
 from ..statements.background import Background
 from ..statements.check import Check, Settled
 from ..statements.claim import Claim
 from ..statements.declared import DeclaredUse, is_declared
 from ..statements.definitions import Defined
-from ..statements.hypotheses import Hypotheses
 from ..statements.outline import Outline
 from ..statements.statement import Link, Statement
 from ..statements.variables import OPERATIONS
@@ -31,8 +27,6 @@ from .tiers import ask_in_turn
 _SCREENING = Statement((), digits=8)
 #: What a name may be declared to be that no sample could show.
 _UNSAMPLED = ("rational", "irrational", "algebraic", "transcendental", "prime", "composite")
-_NOT_AT_A_POINT = (*OPERATIONS, sp.Derivative, sp.Subs, sp.Order, sp.Piecewise)
-_PLAIN_SIGNS = ("==", "<", "<=", ">", ">=")
 _SIGNS = {"positive": ">", "negative": "<", "nonnegative": ">=", "nonpositive": "<="}
 
 
@@ -62,9 +56,8 @@ def require_sound_definitions(check: Check, named: Link, settled: Settled, asker
             _require_as_declared(use, screen)
     # An integral that is still in the relation is tested with it, but one may have cancelled.
     for call in sp.ordered(named.whole.atoms(sp.Symbol, sp.Function)):
-        if glossary.number(getattr(call, "name", "")) < background.known and glossary.varied_in(
-            call
-        ):
+        is_defined = glossary.number(getattr(call, "name", "")) < background.known
+        if is_defined and glossary.varied_in(call):
             value = glossary.written_out(call, background.known)
             kept = glossary.written_out(named.whole, background.known).atoms(*OPERATIONS)
             if not value.atoms(*OPERATIONS) <= kept:
@@ -109,61 +102,6 @@ def _declared(name: sp.Expr, value: sp.Expr) -> Iterator[tuple[str, Link]]:
     for fact, whole in (("integer", value), ("even", value / 2), ("odd", (value - 1) / 2)):
         if getattr(name, f"is_{fact}"):
             yield fact, Link(whole, "==", sp.floor(whole, evaluate=False))
-
-
-def require_values(settled: Settled, used: Hypotheses, asker: Asker) -> None:
-    """Raise if a relation has no value at any point that meets all of the assumptions.
-
-    It has been proved from those that it ``used``, and without any divisor that SymPy cancelled.
-    But (a² − b²)/(a − b) says nothing if it is also assumed that a = c and b = c.
-    """
-    link, core = settled.link, asker.given.tiers(settled.link.whole).core
-    if link.whole.has(*_NOT_AT_A_POINT) and link.sign in _PLAIN_SIGNS and set(core) - set(used):
-        problem = Problem(*link, core, determined=asker.given.determined(core))
-        with suppress(UndecidedError):
-            if reason := asker.result(why_it_says_nothing, problem):
-                raise InputError(reason)
-    simplified = partial(settled.background.glossary.written_out, count=0)
-    parts, unseen = doubtful_parts(settled.verbatim.whole, simplified)
-    for x in unseen:
-        core = asker.given.tiers(x).core
-        if sp.Tuple(*set(core) - set(used)).has(sp.Eq) and is_proved(
-            Link(x, "==", sp.S.Zero), core, asker
-        ):
-            raise InputError(_no_value(sp.Pow(x, -1, evaluate=False)))
-    every = asker.given.tiers(sp.Tuple(*parts)).every if parts else ()
-    if set(every) <= set(used):
-        seen = doubtful_parts(settled.link.whole, simplified)[0]
-        parts = [x for x in parts if x not in seen]
-    if not parts:
-        return
-    determined = asker.given.determined(every)
-    problem = Problem(sp.Tuple(*parts), "==", sp.S.Zero, every, determined=determined)
-    with suppress(UndecidedError):
-        if (found := asker.result(has_a_value, problem)) is True:
-            return
-        if found is False:
-            lost = (x for x in parts if not asker.result(has_a_value, problem.about(x, "==")))
-            raise InputError(_no_value(next(lost, parts[0])))
-    for x in (x for x in parts if x.is_Pow):  # no point was found, but a proof may be
-        if is_proved(Link(x.base, "==", sp.S.Zero), every, asker):
-            raise InputError(_no_value(x))
-
-
-def _no_value(part: sp.Basic) -> str:
-    if part.is_Pow:
-        return f"it divides by {show(part.base)}, which is zero wherever the assumptions were met"
-    return f"{show(part)} has no value wherever the assumptions were met"
-
-
-def is_proved(link: Link, hypotheses: Hypotheses, asker: Asker) -> bool:
-    """Whether there is a proof of a relation that is not the user's own."""
-    options = Statement(
-        (), timeout=asker.statement.timeout, is_definite=asker.statement.is_definite
-    )
-    with suppress(RefutedError, UndecidedError):
-        return replace(asker, statement=options, verbatim=None).ask(link, hypotheses).is_proof
-    return False
 
 
 def require_meaningful(outline: Outline) -> None:

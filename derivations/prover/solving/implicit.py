@@ -229,7 +229,7 @@ class _Resolver:
         return substitution(body, [*at], [*at.values()]) if at else body
 
     def _is_never_zero(self, z: sp.Expr) -> bool:
-        """The same question for a complex number, such as 1 − r·exp(iφ) with r < 1."""
+        """True only if a complex number is not zero, as 1 − r·exp(iφ) is not for r < 1."""
         is_plain = z.has(sp.I) and all(x.is_real for x in z.free_symbols)
         return is_plain and self._whole.premises.is_positive(sum(x**2 for x in z.as_real_imag()))
 
