@@ -41,8 +41,11 @@ class EquationSystem(sp.Atom):  # type: ignore[misc]
     def __getnewargs__(self) -> tuple[Any, ...]:
         return self.equations, self.unknowns, self.inputs, self.conditions
 
-    def _hashable_content(self) -> tuple[sp.Tuple, ...]:
-        return tuple(sp.Tuple(*part) for part in self.__getnewargs__())
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, EquationSystem) and self.__getnewargs__() == other.__getnewargs__()
+
+    def __hash__(self) -> int:
+        return hash(self.__getnewargs__())
 
     def _sympystr(self, printer: Any) -> str:
         return ", ".join(map(printer._print, self.equations))
