@@ -17,8 +17,9 @@ from ..prover.problem import Budget, Problem, compares_matrices
 from ..statements.background import Given
 from ..statements.hypotheses import Hypotheses
 from ..statements.statement import Link, Numeral, Statement
-from .pool import Pool, Stopwatch, timed_out, within
+from .pool import Pool, timed_out, within
 from .two_routes import Question, answer
+from .workers import Stopwatch
 
 #: When a relation's timeout is used up, a few further questions still get a small share of it.
 _LEAST_SHARE, _MOST_OVERRUN, _SPARE_SECONDS = 0.1, 0.3, 0.5

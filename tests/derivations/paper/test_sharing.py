@@ -11,6 +11,7 @@ from phasetrack.derivations.evidence import Run
 from phasetrack.derivations.paper import sharing
 from phasetrack.derivations.paper.language.formula import Formula
 from phasetrack.derivations.running import pool as workers
+from phasetrack.derivations.running.workers import stop_workers
 
 FEW = ["bound", "wiener"]
 
@@ -73,7 +74,7 @@ def test_an_interrupted_verification_stops_its_worker(monkeypatch):
             pass
         raise KeyboardInterrupt
 
-    workers.stop_workers()
+    stop_workers()
     monkeypatch.setattr(workers, "usable_cores", lambda: 2)
     with pytest.raises(KeyboardInterrupt):
         verify(progress=interrupt)

@@ -14,8 +14,9 @@ import sympy as sp
 from phasetrack.derivations import Claim, verify
 from phasetrack.derivations.evidence import Evidence, Strength, UndecidedError
 from phasetrack.derivations.prover.problem import NeedsSearchError
-from phasetrack.derivations.running import pool as worker
 from phasetrack.derivations.running import questions
+from phasetrack.derivations.running.pool import Pool
+from phasetrack.derivations.running.workers import stop_workers
 
 x, y = sp.symbols("x y", real=True)
 SQUARES = sp.Ge(x**2 + y**2, 2 * x * y)
@@ -40,7 +41,7 @@ def workers():
 
 
 def test_simple_claims_start_no_process():
-    worker.stop_workers()
+    stop_workers()
     mine = [
         Claim("identity", (sp.cosh(x) ** 2 - sp.sinh(x) ** 2, 1)),
         Claim("false", (sp.sin(x), x)),
@@ -127,8 +128,8 @@ def test_no_worker_outlives_its_caller(tmp_path, ending, work, timeout):
 def test_output_at_start_up_does_not_corrupt_the_pipe(tmp_path, monkeypatch):
     (tmp_path / "sitecustomize.py").write_text("import os; os.write(1, b'hello'); print('more')")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
-    worker.stop_workers()
-    with worker.Pool() as pool:
+    stop_workers()
+    with Pool() as pool:
         assert pool.submit(lambda subject, budget: subject + 1, 1, 100).result() == 2
 
 
@@ -137,7 +138,7 @@ def test_a_worker_that_dies_gives_its_stderr():
         os.write(2, b"the disk is on fire")
         os._exit(3)
 
-    with worker.Pool() as pool, pytest.raises(UndecidedError, match="the disk is on fire"):
+    with Pool() as pool, pytest.raises(UndecidedError, match="the disk is on fire"):
         pool.submit(die, None, 100).result()
 
 
@@ -153,7 +154,7 @@ def test_claims_are_checked_side_by_side(tmp_path, monkeypatch):
         return Evidence(Strength.PROVED)
 
     monkeypatch.setattr(questions, "answer", meet)
-    monkeypatch.setattr(worker, "usable_cores", lambda: 2)
+    monkeypatch.setattr("phasetrack.derivations.running.pool.usable_cores", lambda: 2)
     assert verify([Claim(name, (sp.Symbol(name), 0), timeout=60) for name in "ab"]).passed
 
 

@@ -1,0 +1,197 @@
+"""The workers: other processes, which search for verdicts and can be stopped at any time.
+
+A worker is a fresh interpreter that is started with `subprocess`. So it needs neither fork nor
+signals, and it never imports the user's main script. It is kept for the next claim. This module is
+the caller's side, and `serving` is what runs in the worker.
+"""
+
+from __future__ import annotations
+
+import atexit
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from typing import Any
+
+from ..evidence import UndecidedError
+from ..prover.problem import Provisional
+from .serving import GREETING, MAX_MEMORY, receive, send, serve
+
+_START_SECONDS = 120
+#: The ways in which a request can end without an answer from the task.
+STOPPED = ("time", "memory", "lost")
+_START = (
+    "import sys; sys.path[:] = sys.argv[2:]; import importlib; "
+    "importlib.import_module(sys.argv[1]).serve()"
+)
+#: Idle workers, by the process that started them: a forked child must not share its parent's.
+_IDLE: dict[int, list[Worker]] = {}
+
+
+@dataclass
+class Stopwatch:
+    """The seconds that a task may take and that it has taken, without any wait for a worker."""
+
+    allowed: float
+    spent: float = 0
+
+    @property
+    def left(self) -> float:
+        """What it may still take. Even after an overrun, a worker gets a chance."""
+        return max(self.allowed - self.spent, self.allowed / 2)
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        """Count the time that a block takes."""
+        start = time.monotonic()
+        try:
+            yield
+        finally:
+            self.spent += time.monotonic() - start
+
+
+def take_worker() -> Worker:
+    """An idle worker that is still alive, or else a new one."""
+    idle = _IDLE.get(os.getpid(), [])
+    with suppress(IndexError):
+        while (worker := idle.pop()).process.poll() is not None:
+            worker.stop()
+        return worker
+    return Worker()
+
+
+@atexit.register
+def stop_workers() -> None:
+    """End this process's idle workers."""
+    for worker in _IDLE.pop(os.getpid(), []):
+        worker.stop()
+
+
+class Worker:
+    """One process, which answers one request at a time."""
+
+    def __init__(self) -> None:
+        if not sys.executable or getattr(sys, "frozen", False):
+            raise UndecidedError("a search for a proof needs a Python interpreter to start")
+        self.errors = tempfile.TemporaryFile()  # noqa: SIM115
+        # In a session of its own, it does not get the terminal's Ctrl-C: its caller stops it.
+        self.process = subprocess.Popen(
+            [sys.executable, "-c", _START, serve.__module__, *map(str, sys.path)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self.errors,
+            env=os.environ | {"PYTHONHASHSEED": "0", "OPENBLAS_NUM_THREADS": "1"},
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
+        self.replies: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+        #: The interpreter itself. On Windows, ``process`` may be only a launcher.
+        self.interpreter: Any = None
+        #: The first fault in our own code that it has met during its latest request.
+        self.fault = ""
+        self.provisional: Provisional | None = None
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    def _listen(self) -> None:
+        assert self.process.stdout is not None
+        with self.process.stdout as stream:
+            start = b""
+            while start != GREETING and (byte := os.read(stream.fileno(), 1)):
+                start = (start + byte)[-len(GREETING) :]
+            while (message := receive(stream.fileno())) is not None:
+                self.replies.put(pickle.loads(message))
+        self.replies.put(("lost", ""))
+
+    def run(
+        self,
+        request: bytes,
+        watch: Stopwatch,
+        stop: threading.Event,
+        listen: Callable[[Any], None] | None,
+    ) -> tuple[str, Any]:
+        """The kind of ending, and the result or else what the search had seen by then."""
+        import psutil
+
+        assert self.process.stdin is not None
+        self.fault, self.provisional = "", None
+        try:
+            if self.interpreter is None:
+                kind, pid = next(filter(None, self._replies(_START_SECONDS, stop)), ("lost", 0))
+                if kind != "ready":
+                    return "lost", "it could not start"
+                self.interpreter = psutil.Process(pid)
+            send(self.process.stdin.fileno(), request)
+        except (OSError, psutil.Error):
+            return "lost", ""
+        with watch.running():
+            return self._ending(watch.left, stop, listen)
+
+    def _ending(
+        self, seconds: float, stop: threading.Event, listen: Callable[[Any], None] | None
+    ) -> tuple[str, Any]:
+        seen = ""
+        for reply in self._replies(seconds, stop):
+            if reply is not None:
+                kind, result = reply
+                if kind == "fault":
+                    self.fault = self.fault or result
+                elif kind != "seen":
+                    return kind, seen if kind in STOPPED else result
+                elif isinstance(result, Provisional):
+                    self.provisional = result
+                elif listen:
+                    listen(result)
+                else:
+                    seen = result
+            if self.memory() > MAX_MEMORY:
+                return "memory", seen
+        return "time", seen
+
+    def _replies(self, seconds: float, stop: threading.Event) -> Iterator[tuple[str, Any] | None]:
+        """Each message that comes within this time, and None after each short wait for one."""
+        deadline = time.monotonic() + seconds
+        while time.monotonic() < deadline and not stop.is_set():
+            try:
+                yield self.replies.get(timeout=0.03)
+            except queue.Empty:
+                yield None
+
+    def last_words(self) -> str:
+        """The end of what it wrote to stderr, which usually says why it died."""
+        self.errors.seek(max(0, self.errors.seek(0, os.SEEK_END) - 400))
+        text = " ".join(self.errors.read().decode(errors="replace").split())
+        return text and f"its stderr ends: {text}"
+
+    def memory(self) -> int:
+        """The bytes that it has in use."""
+        import psutil
+
+        with suppress(psutil.Error, OSError):
+            if self.interpreter is not None:
+                return int(self.interpreter.memory_info().rss)
+        return 0
+
+    def rest(self) -> None:
+        """Keep it for the next request."""
+        _IDLE.setdefault(os.getpid(), []).append(self)
+
+    def stop(self) -> None:
+        """End it, and wait for that."""
+        if self.interpreter is not None:
+            import psutil
+
+            with suppress(psutil.Error, OSError):
+                self.interpreter.kill()
+        self.process.kill()
+        assert self.process.stdin is not None
+        self.process.stdin.close()
+        self.errors.close()
+        self.process.wait()
