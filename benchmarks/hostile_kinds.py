@@ -129,8 +129,8 @@ def needle(random):
 def two_symbols(random):
     """Hypotheses that tie two symbols together, which may be Dummies that print alike."""
     facts = random.choice([{}, {"real": True}])
-    istwin, c = random.random() < 0.4, abs(number(random))
-    z, w = (dummy(i, **facts) for i in (1, 2)) if istwin else sp.symbols("z w", **facts)
+    is_twin, c = random.random() < 0.4, abs(number(random))
+    z, w = (dummy(i, **facts) for i in (1, 2)) if is_twin else sp.symbols("z w", **facts)
     pairs = [
         ([z > 0, w > 0], True, (1, 2)),
         ([z > c * w, w > 0], True, (3 * c, 1)),

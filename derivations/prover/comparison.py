@@ -18,10 +18,11 @@ from ...support.number_format import ball_text
 from ...symbolic.arithmetic.balls import bits_for, working_precision
 from ..evidence import RefutedError, UndecidedError
 from ..statements.solutions import Solution
+from ..statements.variables import BINDERS
 from .algebra.identities import is_zero_number
 from .algebra.normal_form import vanishes
 from .cost import is_modest
-from .enclosures.evaluation import BINDERS, DivergentError, Point, Scope, TooHardError
+from .enclosures.evaluation import DivergentError, Point, Scope, TooHardError
 from .enclosures.limits import Bounded
 from .enclosures.values import EFFORT, bits_to_work_at, plain, scope_at
 from .problem import Budget, NeedsSearchError, Problem, Slope

@@ -10,7 +10,7 @@ from sympy.core.function import AppliedUndef
 
 from ...symbolic.arithmetic.powers import HeldPower
 from ..statements.unevaluated import is_towering
-from .enclosures.evaluation import BINDERS
+from ..statements.variables import BINDERS
 from .known_functions import ELEMENTARY
 from .variables import term_count
 

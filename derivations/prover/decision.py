@@ -29,6 +29,7 @@ from ..evidence import (
 )
 from ..statements.matrices import determinant, written_out
 from ..statements.solutions import Solution
+from ..statements.variables import BINDERS
 from ..wording import advice
 from .algebra import solver
 from .algebra.closed_forms import simplifies
@@ -37,8 +38,7 @@ from .algebra.words import is_matrix_identity
 from .antiderivatives import decide_antiderivative
 from .cost import is_modest, is_plain_number
 from .effort import attempt
-from .enclosures.evaluation import BINDERS
-from .enclosures.values import EFFORT, scope_at
+from .enclosures.values import quick_scope
 from .hypotheses import absorbed
 from .instances import (
     instances,
@@ -49,7 +49,7 @@ from .instances import (
 from .known_functions import has_safe_conjugate, unknown_parts
 from .points import points
 from .preparation import prepared, without_floats
-from .problem import Budget, NeedsSearchError, Problem, Stage, compares_matrices
+from .problem import Budget, NeedsSearchError, Problem, Stage, compares_matrices, denominators
 from .sampling import any_value, symbols_of
 from .scalars.rules import decide_scalar, needs_convergence
 from .scalars.wrong_term import refute_by_series
@@ -244,7 +244,7 @@ def _scalars(problem: Problem, budget: Budget) -> Iterator[tuple[str | None, Pro
 def _is_plainly_definite(matrix: sp.MatrixBase) -> bool:
     """Whether Gaussian elimination in ball arithmetic meets only positive pivots."""
     with working_precision(256 + 32 * matrix.rows):
-        scope = scope_at({}, 64, float("inf"), EFFORT, False)
+        scope = quick_scope({})
         rows: list[list[acb]] = [[scope.value(x) for x in row] for row in matrix.tolist()]
         while rows and rows[0][0].real > 0:
             (pivot, *top), *rest = rows
@@ -261,7 +261,7 @@ def _with_unknowns(problem: Problem, budget: Budget) -> Evidence:
         if has_matrices or problem.hypotheses or not is_modest(problem.whole):
             raise NeedsSearchError
         simple = prepared(problem)
-        has_divisor = any(x.exp.is_negative for x in simple.sides.atoms(sp.Pow))
+        has_divisor = bool(denominators(simple.sides))
         is_hard = has_divisor or simple.trusted or simple.sides.has(*BINDERS)
         if is_hard or not is_evident(simple, thorough=False):
             raise NeedsSearchError
@@ -283,8 +283,7 @@ def _with_unknowns(problem: Problem, budget: Budget) -> Evidence:
         return seen.on_sympys_word(trusted).by(rule).provided(*conditions)
     if is_proved:
         # An example is needed only to show that the proof is not about nothing.
-        divisors = [x for x in problem.sides.atoms(sp.Pow) if x.exp.is_negative]
-        if problem.hypotheses or inverted or divisors:
+        if problem.hypotheses or inverted or denominators(problem.sides):
             _try_instances(problem, budget, 1)
         elif needs_convergence(problem.sides):
             with suppress(UndecidedError):

@@ -12,10 +12,10 @@ from sympy.core.function import AppliedUndef
 from ...symbolic.arithmetic.balls import working_precision
 from ..evidence import RefutedError
 from ..statements.solutions import Solution
-from ..statements.variables import variables_of
+from ..statements.variables import BINDERS, variables_of
 from .cost import is_modest
-from .enclosures.evaluation import BINDERS, Point
-from .enclosures.values import EFFORT, scope_at
+from .enclosures.evaluation import Point
+from .enclosures.values import quick_scope
 from .instances import is_abstract
 from .known_functions import row
 from .points import points
@@ -71,15 +71,14 @@ def _always_needed(expr: sp.Basic) -> Iterator[sp.Basic]:
 
 
 def has_a_value(problem: Problem, budget: Budget) -> bool | None:
-    """Whether all that is in the left side has a value at some point. None if no point is found."""
+    """Whether all of the tuple on the left has a value at some point. None if none is found."""
     if not (budget.may_search or all(map(is_modest, problem.whole))):
         raise NeedsSearchError
-    parts = list(problem.left) if isinstance(problem.left, sp.Tuple) else [problem.left]
-    problem = prepared(with_solutions_resolved(problem.about(sp.Tuple(*parts), "=="), budget))
+    problem = prepared(with_solutions_resolved(problem, budget))
 
     def is_finite(point: Point) -> bool:
         with working_precision(512):
-            scope = scope_at(point, 64, budget.deadline, EFFORT, False)
+            scope = quick_scope(point, budget.deadline)
             return all(scope.value(part).is_finite() for part in problem.left)
 
     def searched() -> Iterator[Point]:

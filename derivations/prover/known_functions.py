@@ -227,9 +227,9 @@ KNOWN: dict[Any, Known] = {
 }
 ELEMENTARY = (sp.Piecewise, *(name for name, known in KNOWN.items() if known.is_elementary))
 
-#: What else a statement may be built from. Each has rules of its own in the prover.
 #: Our own functions of the roots of a polynomial, which bring their own bounds and series.
 OF_ROOTS = (FactorCoefficient, RootSum)
+#: What else a statement may be built from. Each has rules of its own in the prover.
 _GRAMMAR = (
     *(sp.Add, sp.Mul, sp.Pow, HeldPower, sp.UnevaluatedExpr, sp.Piecewise, sp.DiracDelta),
     *(sp.Integral, sp.Sum, sp.Product, sp.Limit, sp.Derivative, sp.Subs, sp.Order, sp.CRootOf),

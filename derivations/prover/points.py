@@ -64,7 +64,7 @@ def _built(
 ) -> Iterator[Point]:
     """Guesses for the free symbols, completed by solving for the rest."""
     symbols, equations = symbols_of(problem.whole), equations_of(problem)
-    others = (x for h in problem.hypotheses for x in sp.And.make_args(h) if x not in equations)
+    others = (x for x in problem.conditions if x not in equations)
     loose, choices, count = replace(problem, hypotheses=tuple(others)), [], 0
     for variant in range(_VARIANTS):
         builder = Builder(

@@ -8,8 +8,8 @@ import sympy as sp
 
 from ...support import inputs
 from ..evidence import UndecidedError
+from ..statements.variables import BINDERS
 from .derivatives.taking import differentiated
-from .enclosures.evaluation import BINDERS
 from .enclosures.limits import Bounded
 from .hypotheses import must_be_real, with_real
 from .known_functions import unknown_parts

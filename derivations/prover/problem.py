@@ -58,6 +58,11 @@ class Problem:
         """The sides and the hypotheses."""
         return sp.Tuple(self.left, self.right, *self.hypotheses)
 
+    @property
+    def conditions(self) -> list[sp.Basic]:
+        """The hypotheses, with each "and" taken apart."""
+        return [part for h in self.hypotheses for part in sp.And.make_args(h)]
+
     def map(self, change: Callable[[sp.Basic], sp.Basic]) -> Problem:
         """The problem with its sides and its hypotheses changed alike."""
         hypotheses = tuple(
@@ -77,6 +82,11 @@ class Problem:
 def compares_matrices(hypothesis: sp.Basic) -> bool:
     """Whether it is a relation with a matrix for a side."""
     return isinstance(hypothesis, sp.Rel) and any(side.is_Matrix for side in hypothesis.args)
+
+
+def denominators(*parts: sp.Basic) -> list[sp.Expr]:
+    """The base of each negative power in these expressions."""
+    return [x.base for part in parts for x in part.atoms(sp.Pow) if x.exp.is_negative]
 
 
 class Slope(sp.Limit):  # type: ignore[misc]

@@ -7,7 +7,6 @@ decades, and complex values for symbols that are not declared real.
 
 from __future__ import annotations
 
-import math
 import random
 from collections.abc import Iterator
 from functools import lru_cache
@@ -20,9 +19,10 @@ from ...support.messages import equals, joined
 from ...symbolic.arithmetic.balls import working_precision
 from ..evidence import UndecidedError
 from ..statements.solutions import Solution
+from ..statements.variables import BINDERS
 from .algebra.identities import is_zero_number
-from .enclosures.evaluation import BINDERS, DivergentError, Point, Scope
-from .enclosures.values import EFFORT, scope_at
+from .enclosures.evaluation import DivergentError, Point
+from .enclosures.values import quick_scope
 from .hypotheses import absorbed
 from .problem import Problem
 
@@ -55,7 +55,7 @@ def holds(hypothesis: sp.Basic, point: Point) -> bool:
         return hypothesis is sp.true
     try:
         with working_precision(256):
-            scope, gap = _scope(point), hypothesis.lhs - hypothesis.rhs
+            scope, gap = quick_scope(point), hypothesis.lhs - hypothesis.rhs
             for value in (scope.value(side) for side in hypothesis.args if not side.is_infinite):
                 is_real = value.imag.contains(0) or hypothesis.rel_op in ("==", "!=")
                 if not (value.is_finite() and is_real):
@@ -67,10 +67,6 @@ def holds(hypothesis: sp.Basic, point: Point) -> bool:
         return False
     allows_tie = hypothesis.rel_op in ("==", "<=", ">=")
     return allows_tie and exact is not None and is_zero_number(exact, thorough=False)
-
-
-def _scope(point: Point) -> Scope:
-    return scope_at(point, 64, math.inf, EFFORT, False)
 
 
 @lru_cache(maxsize=4096)
@@ -129,7 +125,7 @@ def guesses(problem: Problem, symbols: list[sp.Symbol], thorough: bool) -> Itera
     new = symbols_of(sp.Tuple(*old.values(), inside.whole))
     for point in _spread(new, inside.whole, thorough):
         with working_precision(256):
-            values = _scope(point).exactly(sp.Tuple(*(old[x] for x in symbols)))
+            values = quick_scope(point).exactly(sp.Tuple(*(old[x] for x in symbols)))
         if values is not None:
             yield dict(zip(symbols, values, strict=True))
     if inside.hypotheses:  # they were not all absorbed, so many of the points above will fail

@@ -25,13 +25,14 @@ import sympy as sp
 from sympy.core import exprtools
 from sympy.core.cache import clear_cache
 
+from .problem import denominators
+
 _WITH_PARITY = (sp.legendre, sp.chebyshevt, sp.chebyshevu, sp.hermite)
 
 
 def may_mislead_sympy(expr: sp.Basic) -> bool:
     """Whether it has several symbols, and divides by one that is declared whole or rational."""
-    divisors = (power.base for power in expr.atoms(sp.Pow) if power.exp.is_negative)
-    symbols = (x for divisor in divisors for x in divisor.free_symbols)
+    symbols = (x for divisor in denominators(expr) for x in divisor.free_symbols)
     return any(x.is_rational for x in symbols) and len(expr.free_symbols) > 1
 
 

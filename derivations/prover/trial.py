@@ -14,9 +14,10 @@ import sympy as sp
 from ...support.messages import Message, equals, joined
 from ...symbolic.arithmetic.balls import working_precision
 from ..evidence import Caveat, Doubt, Evidence, Strength, UndecidedError
+from ..statements.variables import BINDERS
 from .comparison import CONFIRMING_DIGITS, Comparison, Seen
-from .enclosures.evaluation import BINDERS, Point
-from .enclosures.values import EFFORT, scope_at
+from .enclosures.evaluation import Point
+from .enclosures.values import EFFORT, quick_scope, scope_at
 from .points import points
 from .problem import Budget, Problem
 from .sampling import admits, is_tame
@@ -182,7 +183,7 @@ def agrees_somewhere(problem: Problem, budget: Budget) -> bool:
     """Whether the sides have values at an early point, and balls cannot tell them apart there."""
     for point in islice(points(problem, thorough=False, budget=budget), 4):
         with working_precision(512), suppress(UndecidedError):
-            scope = scope_at(point, 64, budget.deadline, EFFORT, False)
+            scope = quick_scope(point, budget.deadline)
             left, right = map(scope.value, problem.sides)
             if left.is_finite() and right.is_finite():
                 return bool(left.overlaps(right))
@@ -192,7 +193,7 @@ def agrees_somewhere(problem: Problem, budget: Budget) -> bool:
 def _with_exact_values(problem: Problem, point: Point) -> Problem:
     """The problem at a point, unless SymPy would hide there that a part of it has no value."""
     with working_precision(256), suppress(LostValueError):
-        sides = scope_at(point, 64, math.inf, EFFORT, False).exactly(problem.sides)
+        sides = quick_scope(point).exactly(problem.sides)
         if sides is not None and not divides_by_zero(problem.sides, point):
             return replace(
                 problem,

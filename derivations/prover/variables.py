@@ -14,7 +14,7 @@ import sympy as sp
 from ...support.errors import show
 from ..evidence import UndecidedError
 from ..statements.unevaluated import substitution
-from .enclosures.evaluation import BINDERS
+from ..statements.variables import BINDERS
 from .signs.calculus import certain
 
 _MAX_TERMS = 1000
@@ -48,7 +48,10 @@ def with_own_variables(expr: sp.Basic, names: _Names | None = None) -> sp.Basic:
 
 @lru_cache(maxsize=1024)
 def _variable(name: str, depth: int, *facts: str) -> sp.Dummy:
-    """The same symbol for the same use, so that equal integrals stay equal."""
+    """The same symbol for the same use, so that equal integrals stay equal.
+
+    It has a store of its own, so that it never gives a symbol that settling has already put in.
+    """
     return sp.Dummy(name, **dict.fromkeys(facts, True))
 
 

@@ -22,7 +22,7 @@ from ..statements.background import Tiers
 from ..statements.check import Check, Settled
 from ..statements.hypotheses import Hypotheses
 from ..statements.statement import Link
-from ..statements.variables import OPERATIONS, variables_of
+from ..statements.variables import BINDERS, variables_of
 from .emptiness import require_values
 from .grounds import assumptions, definitions, earlier_check
 from .lemmas import Lemma, divisors, rewritten
@@ -80,7 +80,7 @@ class CheckJudge(Judge):
 
     def _sharing_operations(self, link: Link) -> list[Check]:
         """The earlier checks that have an integral, a sum or a limit of this relation."""
-        operations = link.whole.atoms(*OPERATIONS)
+        operations = link.whole.atoms(*BINDERS)
         earlier = self.claim.earlier if operations else ()
         return [check for check in earlier if check.operations & operations]
 

@@ -14,10 +14,10 @@ from ..prover.problem import Problem
 from ..statements.check import Settled
 from ..statements.hypotheses import Hypotheses
 from ..statements.statement import Link
-from ..statements.variables import OPERATIONS
+from ..statements.variables import BINDERS
 from .questions import Asker
 
-_NOT_AT_A_POINT = (*OPERATIONS, sp.Derivative, sp.Subs, sp.Order, sp.Piecewise)
+_NOT_AT_A_POINT = (*BINDERS, sp.Derivative, sp.Subs, sp.Order, sp.Piecewise)
 _PLAIN_SIGNS = ("==", "<", "<=", ">", ">=")
 
 
@@ -53,7 +53,8 @@ def require_values(settled: Settled, used: Hypotheses, asker: Asker) -> None:
         if (found := asker.result(has_a_value, problem)) is True:
             return
         if found is False:
-            lost = (x for x in parts if not asker.result(has_a_value, problem.about(x, "==")))
+            alone = {x: problem.about(sp.Tuple(x), "==") for x in parts}
+            lost = (x for x in parts if not asker.result(has_a_value, alone[x]))
             raise InputError(_no_value(next(lost, parts[0])))
     for x in (x for x in parts if x.is_Pow):  # no point was found, but a proof may be
         if asker.proves(Link(x.base, "==", sp.S.Zero), every):

@@ -14,7 +14,7 @@ import sympy as sp
 from ..prover.signs.calculus import certain
 from ..statements.check import Check
 from ..statements.statement import Link
-from ..statements.variables import OPERATIONS, variables_of
+from ..statements.variables import BINDERS, variables_of
 
 #: These have a value for every finite argument.
 _TOTAL = (sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.Abs, sp.re, sp.im, sp.conjugate, sp.erf)
@@ -36,11 +36,11 @@ class Lemma:
     def closed_form(self) -> tuple[sp.Expr, sp.Expr] | None:
         """If it gives the value of an integral, a sum or a limit: that side, and then the other."""
         left, sign, right = self.link
-        if sign != "==" or left.has(*OPERATIONS) == right.has(*OPERATIONS) or left.is_Matrix:
+        if sign != "==" or left.has(*BINDERS) == right.has(*BINDERS) or left.is_Matrix:
             return None
-        long, short = (left, right) if left.has(*OPERATIONS) else (right, left)
+        long, short = (left, right) if left.has(*BINDERS) else (right, left)
         # SymPy merges a factor such as 1/2π into whatever product the side is used in.
-        factor, operation = long.as_independent(*OPERATIONS, as_Add=False)
+        factor, operation = long.as_independent(*BINDERS, as_Add=False)
         if any(len(ends) < 3 for x in long.atoms(sp.Integral) for ends in x.limits):
             return None  # an antiderivative is known only up to a constant
         return (operation, short / factor) if certain(factor).is_nonzero else (long, short)
@@ -67,7 +67,7 @@ def divisors(expr: sp.Basic) -> list[sp.Expr] | None:
         elif (
             not (node.is_Atom or node.is_Add or node.is_Mul or node.is_Pow or node is expr)
             or node.is_infinite
-            or isinstance(node, (*OPERATIONS, sp.Derivative, sp.MatrixExpr))
+            or isinstance(node, (*BINDERS, sp.Derivative, sp.MatrixExpr))
         ):
             return None
     return list(dict.fromkeys(found))
@@ -80,7 +80,7 @@ def rewritten(expr: sp.Basic, lemmas: Iterable[Lemma], used: list[Lemma]) -> sp.
         if (rule := lemma.closed_form) and expr == rule[0]:
             used.append(lemma)
             return rule[1]
-    if not lemmas or not expr.has(*OPERATIONS):
+    if not lemmas or not expr.has(*BINDERS):
         return expr
     # A settled variable keeps within its declaration, but not within the lemma's hypotheses.
     variables = set(variables_of(expr))

@@ -18,7 +18,7 @@ from ..statements.declared import DeclaredUse, is_declared
 from ..statements.definitions import Defined
 from ..statements.outline import Outline
 from ..statements.statement import Link, Statement
-from ..statements.variables import OPERATIONS
+from ..statements.variables import BINDERS
 from .pool import Pool
 from .questions import Asker, are_contradictory
 from .tiers import ask_in_turn
@@ -59,8 +59,8 @@ def require_sound_definitions(check: Check, named: Link, settled: Settled, asker
         is_defined = glossary.number(getattr(call, "name", "")) < background.known
         if is_defined and glossary.varied_in(call):
             value = glossary.written_out(call, background.known)
-            kept = glossary.written_out(named.whole, background.known).atoms(*OPERATIONS)
-            if not value.atoms(*OPERATIONS) <= kept:
+            kept = glossary.written_out(named.whole, background.known).atoms(*BINDERS)
+            if not value.atoms(*BINDERS) <= kept:
                 try:
                     ask_in_turn(screen, Link(value := background.settled(call), "==", value))
                 except (RefutedError, UndecidedError) as error:
@@ -74,7 +74,7 @@ def _require_as_declared(use: DeclaredUse, screen: Asker) -> None:
     if denied := next((x for x in facts if getattr(value, f"is_{x}") is False), None):
         raise InputError(f"{show(name)} was declared to be {denied}, but {show(value)} is not")
     for fact, (left, sign, right) in _declared(name, value):
-        if value.has(*OPERATIONS) or not getattr(certain(value), f"is_{fact}", False):
+        if value.has(*BINDERS) or not getattr(certain(value), f"is_{fact}", False):
             if use.limit:
                 left, right = sp.Limit(sp.sign(left - right), *use.limit), sp.S.Zero
             with suppress(UndecidedError):
@@ -115,7 +115,7 @@ def require_meaningful(outline: Outline) -> None:
     for stretch in (outline, *reversed(outline.stretches)):
         background = stretch.background()
         require_consistent_assumptions(background, seconds)
-        entries = [x for x in stretch.glossary.entries.values() if x.value.has(*OPERATIONS)]
+        entries = [x for x in stretch.glossary.entries.values() if x.value.has(*BINDERS)]
         needed = stretch.glossary.needed_for(stated) if entries else set()
         for entry in entries:
             if entry not in seen and entry.head not in needed and not entry.parameters:
@@ -148,7 +148,7 @@ def require_convergent(
     background: Background, entry: Defined, seconds: float = _SCREENING.timeout
 ) -> None:
     """Refuse a definition whose integral, sum or limit is certain to have no value somewhere."""
-    if not entry.value.has(*OPERATIONS):
+    if not entry.value.has(*BINDERS):
         return
     try:
         value = background.value_of(entry)

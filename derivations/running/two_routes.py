@@ -16,7 +16,7 @@ from ..prover.effort import with_enough_work
 from ..prover.enclosures.evaluation import OutOfTimeError
 from ..prover.problem import Budget, Problem, Provisional, Stage
 from ..statements.unevaluated import Verbatim
-from ..statements.variables import OPERATIONS
+from ..statements.variables import BINDERS
 from ..wording import caveat
 
 #: With ``digits``, the share of the time that slow numbers leave for a formula.
@@ -59,7 +59,7 @@ def answer(question: Question, budget: Budget) -> Evidence:
     if not (question.posed.digits and budget.may_search):
         return _answer(question, budget)
     # The numbers come first. They need all of the time only if no formula could do better.
-    has_operations = question.posed.whole.has(*OPERATIONS)
+    has_operations = question.posed.whole.has(*BINDERS)
     deadline = budget.deadline - (_SHARE_FOR_FORMULAS * budget.seconds if has_operations else 0)
     try:
         found = _answer(question, replace(budget, stage=Stage.NUMBERS, deadline=deadline))

@@ -16,7 +16,7 @@ from .claim import Claim
 from .definitions import Defined, names_in
 from .outline import Outline, Part
 from .statement import Link, Place, Statement, require_comparable
-from .variables import OPERATIONS
+from .variables import BINDERS
 
 
 class Settled(NamedTuple):
@@ -90,7 +90,7 @@ class Check(Claim):
     def operations(self) -> set[sp.Basic]:
         """The integrals, sums and limits in those relations."""
         links = self.links if self.glossary.varied_in(self._statement.whole) else ()
-        return {x for link in links for x in link.whole.atoms(*OPERATIONS)}
+        return {x for link in links for x in link.whole.atoms(*BINDERS)}
 
     @property
     def earlier(self) -> list[Check]:

@@ -16,11 +16,12 @@ from sympy.core.function import AppliedUndef
 from sympy.functions.elementary.piecewise import ExprCondPair
 
 from ...support import inputs
+from .variables import BINDERS
 
 _LARGEST_WORKED_OUT, _LARGEST_ORDER, _MOST_BITS = 2000, 12, 4000
 #: SymPy's modules of functions whose closed forms grow quickly with their order.
 _OF_AN_ORDER = ("polynomials", "numbers", "spherical_harmonics", "bessel", "zeta_functions")
-_OPERATIONS = (sp.Integral, sp.Sum, sp.Product, sp.Limit, sp.Derivative, sp.Subs)
+_OPERATIONS = (*BINDERS, sp.Derivative, sp.Subs)
 _SIMPLIFIED = (sp.Add, sp.Mul, sp.Pow, sp.Function, sp.Min, sp.Max, sp.Rel)
 _CONTAINERS: tuple[type, ...] = (sp.Tuple, sp.Integral, sp.Sum, sp.Product, sp.Limit)
 _CONTAINERS += (sp.Derivative, sp.Subs, sp.ImmutableDenseMatrix)

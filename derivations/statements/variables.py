@@ -10,8 +10,8 @@ from functools import lru_cache
 
 import sympy as sp
 
-#: The operations that may fail to converge.
-OPERATIONS = (sp.Integral, sp.Sum, sp.Product, sp.Limit)
+#: The operations that bind a variable, and that may fail to converge.
+BINDERS = (sp.Integral, sp.Sum, sp.Product, sp.Limit)
 _WITH_VARIABLES = (sp.Integral, sp.Sum, sp.Product, sp.Subs, sp.Order)
 
 

@@ -13,8 +13,8 @@ from itertools import pairwise
 
 import sympy as sp
 
+from ...statements.variables import BINDERS
 from ..effort import attempt
-from ..enclosures.evaluation import BINDERS
 from ..enclosures.germs import H
 from ..enclosures.limits import Bounded, approaches
 from ..problem import Budget, Problem, Slope

@@ -17,7 +17,7 @@ from typing import Any, TypeAlias
 import sympy as sp
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
-from ..enclosures.evaluation import BINDERS
+from ...statements.variables import BINDERS
 from ..known_functions import has_safe_conjugate, is_real
 from ..problem import Problem
 from ..signs.calculus import certain
@@ -46,8 +46,7 @@ def special_cases(problem: Problem) -> list[SpecialCase] | None:
     [(a - 1,)]
     """
     problem = _with_angles_put_in(problem)
-    parts = (part for h in problem.hypotheses for part in sp.And.make_args(h))
-    relations = [x for x in parts if isinstance(x, sp.Rel) and not x.has(*_NOT_PLAIN)]
+    relations = [x for x in problem.conditions if isinstance(x, sp.Rel) and not x.has(*_NOT_PLAIN)]
     zeros = [elementary(x.lhs - x.rhs) for x in relations if x.rel_op == "=="]
     if problem.op != "==" or problem.sides.has(*_NOT_PLAIN) or not zeros:
         return None

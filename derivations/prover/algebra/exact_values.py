@@ -12,7 +12,7 @@ from functools import cache, partial
 
 import sympy as sp
 
-from ..enclosures.evaluation import BINDERS
+from ...statements.variables import BINDERS
 from ..known_functions import is_real
 from ..problem import Budget, Problem
 from .beta_integrals import T, to_infinity, to_one

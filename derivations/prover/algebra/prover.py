@@ -11,7 +11,8 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ....support.faults import note_fault
-from ..enclosures.evaluation import BINDERS, Point
+from ...statements.variables import BINDERS
+from ..enclosures.evaluation import Point
 from ..hypotheses import absorbed
 from ..known_functions import is_real, row
 from ..problem import Budget, Problem, Slope

@@ -17,10 +17,11 @@ import sympy as sp
 
 from ....symbolic.arithmetic.roots import FactorCoefficient
 from ...statements.solutions import Solution
-from ..enclosures.evaluation import BINDERS
+from ...statements.variables import BINDERS
 from ..enclosures.germs import H
 from ..enclosures.limits import Bounded, approaches
 from ..known_functions import OF_ROOTS, is_real, row, smooth_conditions
+from ..problem import denominators
 from ..solving.formulas import formulas_for
 from .premises import NotShownError, Premises, require
 
@@ -227,8 +228,7 @@ class _Expansion:
         ]
         require(not sp.Tuple(*slopes).has(sp.nan, sp.zoo, sp.Derivative, sp.Subs))
         # The derivatives of some functions, such as Si, are quotients that have no value at zero.
-        divisors = (p.base for c in slopes for p in c.atoms(sp.Pow) if p.exp.is_negative)
-        require(all(map(self.premises.is_nonzero, divisors)))
+        require(all(map(self.premises.is_nonzero, denominators(*slopes))))
         small = Series(tuple(term for term in argument.terms if term[0] > 0), argument.order)
         return self._taylor(slopes, small)
 

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import sympy as sp
 from sympy.core.function import Application
 
-from ..enclosures.evaluation import BINDERS
+from ...statements.variables import BINDERS
 from ..known_functions import is_real, row
 from ..signs.calculus import certain
 from .prover import follows

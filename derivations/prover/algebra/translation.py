@@ -20,7 +20,8 @@ import sympy as sp
 from ....symbolic.arithmetic.balls import working_precision
 from ....symbolic.arithmetic.powers import HeldPower
 from ...evidence import UndecidedError
-from ..enclosures.evaluation import BINDERS, rational
+from ...statements.variables import BINDERS
+from ..enclosures.evaluation import rational
 from ..enclosures.values import EFFORT, scope_at
 from ..hypotheses import must_be_real
 from ..known_functions import has_safe_conjugate, is_real

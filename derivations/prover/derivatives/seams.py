@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import sympy as sp
 
 from ...evidence import UndecidedError
+from ...statements.variables import BINDERS
 from ..algebra.prover import follows
 from ..algebra.singularities import corners, divisors, is_nonzero, may_cross_a_cut, standard
-from ..enclosures.evaluation import BINDERS
 from ..enclosures.values import plain
 from ..known_functions import is_real
 from ..problem import Slope

@@ -25,13 +25,13 @@ from ....symbolic.arithmetic.balls import enclose
 from ....symbolic.arithmetic.evaluation import evaluator
 from ...evidence import UndecidedError
 from ...statements.solutions import Solution
+from ...statements.variables import BINDERS
 from ..known_functions import OF_ROOTS, is_real, row
 from .functions import NAN, along_the_cut, real_ei
 from .operations import REFLECTED, Function, operation, reflected
 
 Point: TypeAlias = Mapping[sp.Expr, sp.Expr]
 
-BINDERS = (sp.Integral, sp.Sum, sp.Product, sp.Limit)
 _CONSTANTS = {
     sp.EulerGamma: arb.const_euler,
     sp.Catalan: arb.const_catalan,

@@ -13,8 +13,9 @@ import sympy as sp
 from flint import acb, arb
 
 from ....symbolic.arithmetic.balls import working_precision
+from ...statements.variables import BINDERS
 from ..known_functions import is_real
-from .evaluation import BINDERS, Scope
+from .evaluation import Scope
 from .operations import Between
 
 _ZERO, _ONE = sp.S.Zero, sp.S.One

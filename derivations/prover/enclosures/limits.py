@@ -15,7 +15,8 @@ from flint import acb, arb
 
 from ....symbolic.arithmetic.balls import working_precision
 from ...evidence import UndecidedError
-from .evaluation import BINDERS, DivergentError, Scope, TooHardError, is_enclosable
+from ...statements.variables import BINDERS
+from .evaluation import DivergentError, Scope, TooHardError, is_enclosable
 from .functions import NAN, disc
 from .germs import Germ, H, limit_of
 from .oscillation import (

@@ -18,9 +18,10 @@ from sympy.core.function import AppliedUndef
 
 from ....support.caching import cached_property
 from ...statements.solutions import Solution
+from ...statements.variables import BINDERS
 from ..algebra.normal_form import vanishes
 from ..known_functions import has_safe_conjugate, is_real, row
-from .evaluation import BINDERS, Scope
+from .evaluation import Scope
 from .functions import NAN
 
 Balls: TypeAlias = Mapping[sp.Symbol, acb]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import cache
 
 import sympy as sp
@@ -11,8 +12,9 @@ from ....support.errors import show
 from ....support.messages import Message, Piece, Role
 from ...evidence import UndecidedError
 from ...statements.solutions import Solution
+from ...statements.variables import BINDERS
 from ..known_functions import unknown_parts
-from .evaluation import BINDERS, DivergentError, Point, Scope, TooHardError, Work
+from .evaluation import DivergentError, Point, Scope, TooHardError, Work
 from .functions import NAN
 from .germs import H
 from .integrals import integral
@@ -28,6 +30,11 @@ EFFORT = 12_000
 def scope_at(point: Point, goal: int, deadline: float, effort: int, may_search: bool) -> Scope:
     """A scope that aims at ``goal`` bits. Use it at a working precision of `bits_to_work_at`."""
     return Scope(point, Work(goal, deadline, _bound, effort * max(1, goal // 50), may_search))
+
+
+def quick_scope(point: Point, deadline: float = math.inf) -> Scope:
+    """A scope that aims at 64 bits, and does nothing that would need a worker."""
+    return scope_at(point, 64, deadline, EFFORT, False)
 
 
 def bits_to_work_at(goal: int) -> int:

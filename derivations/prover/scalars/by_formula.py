@@ -9,9 +9,9 @@ from functools import partial
 import sympy as sp
 
 from ...evidence import Evidence, Strength, UndecidedError
+from ...statements.variables import BINDERS
 from ..algebra.exact_values import with_exact_values
 from ..effort import attempt
-from ..enclosures.evaluation import BINDERS
 from ..problem import Budget, Problem, Stage
 from ..trial import Trial
 

@@ -9,11 +9,11 @@ from itertools import takewhile
 import sympy as sp
 
 from ...evidence import Evidence, RefutedError, UndecidedError
+from ...statements.variables import BINDERS
 from ...wording import advice
 from ..algebra.closed_forms import closed_forms, simplifies
 from ..algebra.prover import Prover, cases_of_slopes
 from ..effort import attempt
-from ..enclosures.evaluation import BINDERS
 from ..hypotheses import absorbed
 from ..problem import Budget, Problem
 from ..sampling import symbols_of

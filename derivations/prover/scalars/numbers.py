@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 
 import mpmath
@@ -12,10 +11,10 @@ from ....support.errors import ComputationError, InputError, ZeroDivisorError, s
 from ....symbolic import decide_zero
 from ....symbolic.arithmetic.balls import to_digits, working_precision
 from ...evidence import Evidence, RefutedError, Strength, UndecidedError
+from ...statements.variables import BINDERS
 from ..algebra.prover import is_evident
 from ..comparison import sides_text
-from ..enclosures.evaluation import BINDERS
-from ..enclosures.values import EFFORT, scope_at
+from ..enclosures.values import quick_scope
 from ..points import points
 from ..problem import Budget, NeedsSearchError, Problem
 from ..trial import Trial
@@ -83,7 +82,7 @@ def _exactly(problem: Problem) -> Evidence | None:
 
 def _refuted_number(problem: Problem, residual: sp.Expr) -> RefutedError:
     with working_precision(1024):
-        scope = scope_at({}, 64, math.inf, EFFORT, False)
+        scope = quick_scope({})
         sides = sides_text(scope.value(problem.left), scope.value(problem.right))
     magnitude = float(mpmath.mag(mpmath.mpf(abs(residual).evalf(6))))
     return RefutedError(str(residual), sides=sides, values={}, magnitude=magnitude)

@@ -25,7 +25,7 @@ from ..cost import is_modest
 from ..effort import attempt
 from ..enclosures.values import plain
 from ..hypotheses import absorbed, with_real
-from ..problem import Budget, NeedsSearchError, Problem, Slope, Stage
+from ..problem import Budget, NeedsSearchError, Problem, Slope, Stage, denominators
 from ..sampling import admits, symbols_of
 from ..trial import Trial, agrees_somewhere
 from .by_elimination import open_cases, outside, with_linear_solution
@@ -286,7 +286,7 @@ def needs_convergence(expr: sp.Basic) -> bool:
 def _is_beyond_numbers(trial: Trial) -> bool:
     """Whether no point could be evaluated, though nothing suggests that the sides have no value."""
     problem = trial.problem
-    divisors = (x.base for x in problem.sides.atoms(sp.Pow) if x.exp.is_negative)
+    divisors = denominators(problem.sides)
     if problem.hypotheses or trial.undefined or not (trial.doubt or trial.skipped):
         return False
     return not any(is_evident_by_cases(problem.about(divisor, "==")) for divisor in divisors)

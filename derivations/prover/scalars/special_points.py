@@ -16,13 +16,13 @@ from itertools import combinations, islice, product
 
 import sympy as sp
 
-from ...statements.variables import variables_of
+from ...statements.variables import BINDERS, variables_of
 from ..algebra import solver
 from ..algebra.elimination import SpecialCase
 from ..algebra.premises import NotShownError
 from ..algebra.trigonometric import waves_in
 from ..cost import is_modest
-from ..enclosures.evaluation import BINDERS, Point
+from ..enclosures.evaluation import Point
 from ..enclosures.quadrature import suspects
 from ..known_functions import row
 from ..points import points

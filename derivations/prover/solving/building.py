@@ -8,7 +8,6 @@ checks of one derivation share that work.
 
 from __future__ import annotations
 
-import math
 import random
 import time
 from collections.abc import Iterator, Mapping, Sequence
@@ -25,9 +24,10 @@ from ....symbolic.arithmetic.balls import working_precision
 from ...evidence import UndecidedError
 from ...statements.hypotheses import distinct_equations
 from ...statements.solutions import START_BITS, EquationSystem, Solution
-from ..enclosures.evaluation import BINDERS, OutOfTimeError, Point, Scope, rational
+from ...statements.variables import BINDERS
+from ..enclosures.evaluation import OutOfTimeError, Point, Scope, rational
 from ..enclosures.roots import Balls, equations_in, is_as_declared, is_smooth
-from ..enclosures.values import EFFORT, scope_at
+from ..enclosures.values import quick_scope
 from ..known_functions import is_real, unknown_parts
 from ..problem import Problem
 from ..sampling import fits, holds, symbols_of
@@ -42,11 +42,10 @@ _MAX_PARTS = 150
 
 def equations_of(problem: Problem) -> list[sp.Eq]:
     """The hypotheses that can be solved, which are the equations between plain formulas."""
-    parts = (part for h in problem.hypotheses for part in sp.And.make_args(h))
     hard = (*BINDERS, sp.MatrixExpr, sp.Derivative, sp.Subs, sp.Indexed, sp.oo)
     return [
         x
-        for x in parts
+        for x in problem.conditions
         if isinstance(x, sp.Eq) and x.free_symbols and not (x.has(*hard) or unknown_parts(x))
     ]
 
@@ -68,8 +67,9 @@ class Builder:
     def __init__(
         self, problem: Problem, fixed: Point, variant: int, deadline: float, starts: int
     ) -> None:
+        self._deadline = deadline
         #: How often Newton's method may still fail.
-        self._deadline, self._starts = deadline, starts
+        self._starts = starts
         every = equations_of(problem)
         equations = distinct_equations(every)
         movable = [x for x in symbols_of(sp.Tuple(*equations)) if x not in fixed]
@@ -91,7 +91,7 @@ class Builder:
             last |= dict.fromkeys((*block.unknowns, *spare), number)
         self._tests: list[sp.Basic] = []
         unsolved = set(equations) - {x for block in blocks for x in block.equations}
-        for test in (part for h in problem.hypotheses for part in sp.And.make_args(h)):
+        for test in problem.conditions:
             if test in unsolved or test not in every:
                 number = max((last.get(x, -1) for x in test.free_symbols), default=-1)
                 (self._stages[number].tests if number >= 0 else self._tests).append(test)
@@ -153,17 +153,13 @@ def _awkwardness(x: sp.Symbol, equations: Sequence[sp.Eq]) -> tuple[object, ...]
     return bool(x.is_integer), not is_linear, not is_alone, len(own), len(x.assumptions0)
 
 
-def _scope(values: Mapping[sp.Symbol, sp.Expr]) -> Scope:
-    return scope_at(values, 64, math.inf, EFFORT, False)
-
-
 def _suits_newton(block: Block) -> bool:
     return is_smooth(sp.Tuple(*block.equations)) and all(map(_has_only_a_sign, block.unknowns))
 
 
 def _has_only_a_sign(x: sp.Symbol) -> bool:
     """Whether its declaration says no more than a ball can confirm."""
-    return not (x.is_rational is not None or x.is_algebraic is not None) or not x.is_real
+    return not x.is_real or (x.is_rational is None and x.is_algebraic is None)
 
 
 @lru_cache(maxsize=4096)
@@ -172,15 +168,17 @@ def _exact_roots(block: Block, inputs: _Values) -> list[_Values] | None:
     [equation], [x] = block
     with working_precision(_BITS):
         given = {y: value for y, value in inputs if not value.has(Solution)}
-        gap = _scope(given).exactly(equation.lhs - equation.rhs)
-        if gap is None or len(given) < len(inputs) or gap.has(sp.nan, sp.zoo):
-            return None if gap is None or len(given) < len(inputs) else []
+        gap = quick_scope(given).exactly(equation.lhs - equation.rhs)
+        if gap is None or len(given) < len(inputs):
+            return None
+        if gap.has(sp.nan, sp.zoo):
+            return []
         formulas = [_tidied(value) for value in formulas_for(gap, x)]
         if not formulas or any(
             len([*islice(sp.preorder_traversal(y), _MAX_PARTS + 1)]) > _MAX_PARTS for y in formulas
         ):
             return None
-        return [((x, y),) for y in formulas if _solves(equation, x, _scope({**given, x: y}))]
+        return [((x, y),) for y in formulas if _solves(equation, x, quick_scope({**given, x: y}))]
 
 
 def _tidied(value: sp.Expr) -> sp.Expr:
@@ -212,8 +210,8 @@ def _newton_root(
     generator = random.Random(seed)
     try:
         with working_precision(_BITS):
-            outer = _scope(given)
-            scope = _scope({}).within({x: outer.value(x) for x in given})
+            outer = quick_scope(given)
+            scope = quick_scope({}).within({x: outer.value(x) for x in given})
             start = {
                 x: _start(x, generator, seed > 0 and bool(block.unknowns[1:]))
                 for x in block.unknowns

@@ -24,7 +24,7 @@ from ..algebra.prover import Prover
 from ..algebra.series import is_positive_near
 from ..effort import attempt
 from ..known_functions import is_real
-from ..problem import Problem
+from ..problem import Problem, denominators
 from ..signs.calculus import certain
 from .formulas import formulas_for
 from .ordering import blocks_of
@@ -91,10 +91,12 @@ class Equations:
         if linear := linear_solution(self.gaps, self.unknowns):
             self.singular.extend(_factors(linear.determinant))
             return [*next(self._facts()), sp.Ne(linear.determinant, 0, evaluate=False)]
+        if self._is_monotonic(premises):
+            return next(self._facts())
         twins = {x: sp.Dummy(**x.assumptions0) for x in self.unknowns}
         for facts in self._facts():
             both = premises.also(*facts, *(x.xreplace(twins) for x in facts))
-            if self._is_monotonic(premises) or all(_proves(*pair, both) for pair in twins.items()):
+            if all(_proves(*pair, both) for pair in twins.items()):
                 return facts
         raise NotShownError(_NOT_UNIQUE)
 
@@ -138,7 +140,7 @@ class Equations:
     def _of_one_block(self, where: Range) -> list[sp.Expr]:
         if linear := linear_solution(self.gaps, self.unknowns):
             # The determinant is a divisor of each value, unless it has cancelled, as in 0/D.
-            divisors = [x.base for x in sp.Tuple(*linear.values).atoms(sp.Pow) if x.exp.is_negative]
+            divisors = denominators(*linear.values)
             for x in _factors(linear.determinant):
                 if not x.has(*where.variables):
                     self.singular.append(x)
@@ -182,8 +184,7 @@ class Equations:
     def _is_solution(self, values: list[sp.Expr], conditions: list[sp.Basic], where: Range) -> bool:
         at = dict(zip(self.unknowns, values, strict=True))
         # Where a leading coefficient is zero, the formula has no value although the unknown has.
-        divisors = (x.base for x in sp.Tuple(*values).atoms(sp.Pow) if x.exp.is_negative)
-        factors = (y for x in divisors for y in sp.Mul.make_args(x))
+        factors = (y for x in denominators(*values) for y in sp.Mul.make_args(x))
         return (
             all(where.premises.is_nonzero(x) for x in factors if not x.has(*where.variables))
             and all(_is_as_declared(where, x, value) for x, value in at.items())

@@ -18,16 +18,15 @@ from ....support.errors import show
 from ...evidence import UndecidedError
 from ...statements.solutions import EquationSystem, Solution
 from ...statements.unevaluated import evaluated, substitution
-from ...statements.variables import running_variables, variables_of
+from ...statements.variables import BINDERS, running_variables, variables_of
 from ..algebra import solver
 from ..algebra.elimination import special_cases
 from ..algebra.exact_values import near_the_end, with_exact_values
 from ..algebra.normal_form import vanishes
 from ..algebra.premises import NotShownError, Premises
 from ..derivatives.under_integrals import ranges
-from ..enclosures.evaluation import BINDERS
 from ..preparation import prepared
-from ..problem import Budget, NeedsSearchError, Problem
+from ..problem import Budget, NeedsSearchError, Problem, denominators
 from ..signs.calculus import certain
 from .explicit import Equations, NoFormulaError, Range
 from .slopes import along, doubtful_slope, slopes_of
@@ -235,7 +234,7 @@ class _Resolver:
 
     def _note_divisors(self, singular: list[sp.Expr]) -> None:
         """Note those that may be zero, unless the statement itself divides by them."""
-        stated = [x.base for x in self.problem.sides.atoms(sp.Pow) if x.exp.is_negative]
+        stated = denominators(self.problem.sides)
         for x in singular:
             is_stated = any(vanishes(x - way * y) for y in stated for way in (1, -1))
             if not (is_stated or self._whole.premises.is_nonzero(x) or self._is_never_zero(x)):

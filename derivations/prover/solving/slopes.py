@@ -8,8 +8,8 @@ from ....support.messages import listed
 from ...evidence import Condition, Evidence, Proviso, UndecidedError
 from ...statements.matrices import determinant
 from ...statements.solutions import Solution
+from ...statements.variables import BINDERS
 from ..algebra.premises import NotShownError
-from ..enclosures.evaluation import BINDERS
 from ..enclosures.values import quoted
 from ..known_functions import row
 from ..problem import Problem
