@@ -95,8 +95,8 @@ def test_the_prover_knows_nothing_of_claims_or_of_the_cross_check():
     reached = {
         module for module in reached_from("derivations", "prover") if module[0] == "derivations"
     }
-    forms = "hypotheses", "matrices", "solutions", "unevaluated", "variables"
-    shared = {("derivations", "statements", name) for name in forms}
+    forms = "hypotheses kinds/matrices kinds/notation solutions unevaluated variables"
+    shared = {("derivations", "statements", *name.split("/")) for name in forms.split()}
     assert reached == {("derivations", "evidence"), ("derivations", "wording"), *shared}
 
 

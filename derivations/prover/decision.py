@@ -27,7 +27,7 @@ from ..evidence import (
     entry_at,
     weakest,
 )
-from ..statements.matrices import determinant, written_out
+from ..statements.kinds.matrices import determinant, written_out
 from ..statements.solutions import Solution
 from ..statements.variables import BINDERS
 from ..wording import advice

@@ -16,7 +16,7 @@ from sympy.matrices.exceptions import NonInvertibleMatrixError
 
 from ...support.errors import show
 from ...support.messages import equals, joined
-from ..statements.matrices import written_out
+from ..statements.kinds.matrices import written_out
 from .problem import Problem, compares_matrices
 from .sampling import any_value, fits, symbols_of
 

@@ -9,7 +9,7 @@ from ..evidence import UndecidedError
 from ..prover.problem import USUAL_SECONDS, Budget, Problem
 from ..prover.solving.implicit import with_solutions_resolved
 from ..statements.background import Background
-from ..statements.matrices import written_out
+from ..statements.kinds.matrices import written_out
 from ..statements.solutions import Solution
 from .pool import within
 

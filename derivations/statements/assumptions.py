@@ -11,7 +11,7 @@ from ...support.caching import cached_property
 from .definitions import Defined
 from .glossary import Glossary
 from .hypotheses import Hypotheses
-from .matrices import written_out
+from .kinds.matrices import written_out
 from .settling import CALL, Settler, Sized, Surroundings
 from .statement import Link, Place, RelationChain, require_comparable
 from .ties import Tie, ties_in

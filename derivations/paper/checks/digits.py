@@ -20,15 +20,14 @@ from ...prover.algebra.normal_form import vanishes
 from ...prover.comparison import Comparison, Seen
 from ...prover.enclosures.evaluation import rational
 from ...prover.problem import Budget, NeedsSearchError, Problem
+from ...prover.regions.region import Region
 from ..language.formula import Relation
 from ..language.notation import n, p
 from ..step import Method, Step, Use
 from .exact.instance import Instance, instance_for
 from .points import sample_points
-from .proofs.cases import Case, unfold
 from .proofs.given import require_no_settings
-from .proofs.region import Region, bounds
-from .proofs.rules import rules_of
+from .proofs.handover import bounds, cases_of, rules_of
 from .proofs.written import needs_of
 
 _DIGITS = 15
@@ -56,7 +55,7 @@ class Digits(Method):
         for named, point in sample_points(self.at):
             sides = sp.Tuple(relation.left, relation.right, *divisors)
             region = Region(tuple(bounds(Relation(x, "==", v) for x, v in point.items())))
-            [case] = unfold(Case(sides, region, rules, {}))
+            [case] = cases_of(sides, region, rules, is_discrete=False)
             for divisor, value in zip(divisors, case.expr[2:], strict=True):
                 if vanishes(value.xreplace(point)):  # SymPy may have cancelled it from the sides
                     raise UndecidedError(f"the divisor {divisor} vanishes at a sample point")

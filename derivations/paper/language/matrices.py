@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sympy as sp
 
+from ...statements.kinds.notation import MatrixEntry
 from .notation import NAMES
 
 
@@ -25,10 +26,8 @@ class ExplicitMatrix(sp.Function):  # type: ignore[misc]
     is_commutative = False
 
 
-class Entry(sp.Function):  # type: ignore[misc]
+class Entry(MatrixEntry):
     """``Entry(matrix, row, column)``, counted from 0. One in row or column −1 is zero."""
-
-    is_commutative = True
 
     @classmethod
     def eval(cls, matrix: sp.Expr, row: sp.Expr, column: sp.Expr) -> sp.Expr | None:

@@ -216,6 +216,12 @@ class _Algebra:
                         heapq.heappush(self.overlaps, (len(a) + len(b) - shared, a, b, shared))
         for word, rule in displaced.items():
             self.relate(_plus(rule, {word: sp.S.One}, -1))
+        if list(zero) == [()] and self._is_divisor(
+            zero[()]
+        ):  # for square matrices, AB = 1 gives BA = 1
+            size = self.shapes[lead[0]][0]
+            for cut in (i for i in range(1, len(lead)) if self.shapes[lead[i]][0] == size):
+                self.relate({lead[cut:] + lead[:cut]: c, (): zero[()]})
 
     def _is_divisor(self, c: sp.Expr) -> bool:
         """Without hypotheses, the zeros of a rational function are reached by continuity."""

@@ -17,7 +17,7 @@ import sympy as sp
 from sympy.matrices.exceptions import NonInvertibleMatrixError
 from sympy.solvers.solveset import NonlinearError
 
-from ...statements.matrices import determinant, inverse
+from ...statements.kinds.matrices import determinant, inverse
 from ...statements.solutions import Solution
 from ..algebra.premises import NotShownError, Premises
 from ..algebra.prover import Prover

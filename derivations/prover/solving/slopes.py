@@ -6,7 +6,7 @@ import sympy as sp
 
 from ....support.messages import listed
 from ...evidence import Condition, Evidence, Proviso, UndecidedError
-from ...statements.matrices import determinant
+from ...statements.kinds.matrices import determinant
 from ...statements.solutions import Solution
 from ...statements.variables import BINDERS
 from ..algebra.premises import NotShownError

@@ -22,6 +22,9 @@ from ....evidence import (
     UndecidedError,
     entry_at,
 )
+from ....prover.regions.region import Bound, Region
+from ....prover.regions.rules import Rule
+from ....prover.regions.signs import factors, is_nonzero
 from ...language.formula import Relation
 from ...language.matrices import is_matrix
 from ...language.notation import mu, n
@@ -29,9 +32,7 @@ from ...language.notation import p as EXPONENT
 from ...step import Method, Step, Use
 from ..proofs.context import Context
 from ..proofs.given import require_no_settings
-from ..proofs.region import Bound, Region, bounds
-from ..proofs.rules import Rule, rules_of
-from ..proofs.signs import factors, is_nonzero
+from ..proofs.handover import bounds, rules_of
 from ..proofs.written import needs_of
 from ..unchecked import Definition
 from .field_matrices import invert

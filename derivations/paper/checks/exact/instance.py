@@ -17,10 +17,10 @@ from sympy.core.function import AppliedUndef
 from .....symbolic import filter_covariance, retrofilter_covariance, smoother_covariance
 from .....symbolic.arithmetic.cyclotomic import CyclotomicField, Element, Values
 from ....evidence import Run, UndecidedError
+from ....prover.regions.region import Bound
+from ....prover.regions.rules import Rule
 from ...language.matrices import Blocks, Entry, ExplicitMatrix, Transposed, is_matrix, shape
 from ...language.notation import mu, n, p
-from ..proofs.region import Bound
-from ..proofs.rules import Rule
 from .field_matrices import ONE, ZERO, diagonal, invert, multiply, square_root
 from .modular import Rows
 from .tabulation import tabulated

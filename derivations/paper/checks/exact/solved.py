@@ -16,8 +16,7 @@ from ....evidence import Evidence, RefutedError, Run, Strength, UndecidedError, 
 from ...language.formula import Relation, expression
 from ...language.notation import k, l
 from ...step import Method, Step
-from ..proofs.region import bounds
-from ..proofs.rules import rules_of
+from ..proofs.handover import bounds, rules_of
 from .instance import Instance, instance_for
 
 #: The solver is run up to this p, which keeps a verification quick.

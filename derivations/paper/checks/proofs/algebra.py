@@ -6,23 +6,22 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
 from .....support.errors import show
 from ....evidence import Evidence, Run, Strength, UndecidedError
 from ....prover.algebra.normal_form import vanishes
+from ....prover.regions import calculus
+from ....prover.regions.cases import Case
+from ....prover.regions.induction import earlier_case, stages
+from ....prover.regions.region import Bound
+from ....prover.regions.signs import is_real, sign
 from ...language.formula import Relation, expression
 from ...language.matrices import Entry, is_matrix, shape
 from ...language.notation import NAMES, k, l
 from ...step import Step, Use
-from . import calculus
-from .cases import Case
 from .context import Context
 from .counterexamples import refute
 from .given import ProofMethod, parameters
-from .region import Bound, Region
-from .rules import Rule
-from .signs import is_real, sign
 
 
 class Algebra(ProofMethod):
@@ -123,31 +122,11 @@ class Induction(Algebra):
         if k in parameters(step):
             raise UndecidedError("an earlier step holds for one value of k only")
         context = self._context(relation, step)
-        region = context.region
-        earlier = Region(region.limits).substitute({k: k - 1}).limits
-        first, later = region.within(Bound(-k)), region.within(Bound(k - 1))
-        if first.is_empty or not (region.implies(Bound(k)) and all(map(later.implies, earlier))):
-            raise UndecidedError("the range of k does not start at 0")
+        first, later = stages(context.region, k, sp.S.Zero)
         self._prove(relation, replace(context, region=first))
-        rules = (_hypothesis(relation), *context.rules)
+        rules = (earlier_case(relation.left, relation.op, relation.right, k), *context.rules)
         self._prove(relation, replace(context, region=later, rules=rules))
         return proved(step)
-
-
-def _hypothesis(relation: Relation) -> Rule:
-    """The relation at k − 1, as a rule. The sides of an inequality differ by an unknown margin."""
-    earlier = relation.map(lambda side: side.xreplace({k: k - 1}))
-    if relation.op == "==":
-        return Rule(earlier.left, earlier.right, ())
-    fact = "positive" if relation.op in ("<", ">") else "nonnegative"
-    symbols = sorted((x for x in {k} | earlier.residual.free_symbols if x.is_commutative), key=str)
-    margin = sp.Function(f"{fact}_margin", **{fact: True})(*symbols)
-    for term in sp.Add.make_args(earlier.residual):
-        factor, unknown = term.as_coeff_Mul()
-        rest = earlier.residual - term
-        if isinstance(unknown, AppliedUndef | Entry) and not rest.has(unknown):
-            return Rule(unknown, (margin - rest) / factor, ())
-    return Rule(earlier.residual, margin, ())
 
 
 def proved(step: Step) -> Evidence:

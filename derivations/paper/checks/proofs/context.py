@@ -36,6 +36,12 @@ from sympy.core.function import AppliedUndef
 from .....support.errors import show
 from ....evidence import UndecidedError
 from ....prover.algebra.normal_form import vanishes
+from ....prover.regions.calculus import coefficient, outermost_integrals
+from ....prover.regions.cases import Case
+from ....prover.regions.limits import converges, is_nonzero_near
+from ....prover.regions.region import Bound, Region
+from ....prover.regions.rules import Divisor, Rule
+from ....prover.regions.signs import factors, is_nonzero
 from ....prover.signs.calculus import certain
 from ....prover.signs.rebuilding import put_in
 from ...language.formula import Relation, expression
@@ -44,13 +50,8 @@ from ...language.notation import NAMES, n, p
 from ...scope import Model
 from ...step import Step, Use
 from . import given
-from .calculus import coefficient, outermost_integrals
-from .cases import Case, cases_of
+from .handover import bounds, cases_of
 from .inverses import Inverses
-from .limits import converges, is_nonzero_near
-from .region import Bound, Region, bounds
-from .rules import Divisor, Rule
-from .signs import factors, is_nonzero
 from .written import Need, needs_of, needs_of_text, require_read_soundly
 
 #: Symbols that stand for functions of the model's parameters, whichever steps a proof cites.

@@ -13,9 +13,9 @@ from .....symbolic.arithmetic.balls import enclose, working_precision
 from ....evidence import RefutedError, UndecidedError
 from ....prover.points import points
 from ....prover.problem import Problem
+from ....prover.regions.region import Region
 from ....prover.sampling import describe
 from ....prover.signs.rebuilding import put_in
-from .region import Region
 
 _MAX_POINTS = 40
 

@@ -14,15 +14,17 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ....evidence import UndecidedError
+from ....prover.regions.region import Bound
+from ....prover.regions.rules import Divisor, Rule, captures
+from ....prover.regions.signs import factors
 from ....prover.signs.rebuilding import put_in
+from ....statements.variables import BINDERS
 from ...language.formula import Formula, Relation, expression
 from ...language.matrices import Entry, is_matrix, shape
 from ...language.notation import NAMES, mu, n, p
 from ...step import Method, Step, Use
 from ..unchecked import Definition
-from .region import OPERATORS, Bound, bounds
-from .rules import Divisor, Rule, captures
-from .signs import factors
+from .handover import bounds, rule_of
 from .written import needs_of
 
 _TIME = NAMES["t"].value
@@ -58,7 +60,7 @@ def _tied(formula: Formula, where: Formula | None, defines: bool) -> frozenset[s
         left, both = chain[0].left, sp.Tuple(*(x for r in chain for x in (r.left, r.right)))
         calls, symbols = both.atoms(AppliedUndef, Entry), both.free_symbols
         has_matrix = not all(x.is_commutative for x in symbols)
-        is_evaluation = left.has(*OPERATORS) and symbols <= left.free_symbols | ranged
+        is_evaluation = left.has(*BINDERS) and symbols <= left.free_symbols | ranged
         if is_evaluation and not (defines or calls or has_matrix):
             continue  # the value of a classical integral, which says nothing about the model
         if isinstance(left, AppliedUndef | Entry):
@@ -113,7 +115,7 @@ def rules(use: Use) -> list[Rule]:
     if any(captures(sp.Tuple(r.left, r.right), chosen) for r in originals(use)):
         raise UndecidedError("a value is given to, or in terms of, the variable of a derivative")
     for original, equation in zip(originals(use), use.equations, strict=True):
-        rule = Rule.of(equation, domain, general=use.values is None)
+        rule = rule_of(equation, domain, general=use.values is None)
         divisors = [
             Divisor(need.expr).substitute(chosen)
             for need in needs_of(use.step.formula, original)

@@ -2,24 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from functools import partial
 
 import sympy as sp
 
 from .....support.caching import cached_property
 from ....evidence import UndecidedError
-from ....prover.algebra.normal_form import vanishes
+from ....prover.regions.patterns import Pattern
+from ....prover.regions.region import Region
+from ....prover.regions.rules import Rule
+from ....prover.regions.signs import is_nonzero
 from ...language.matrices import Entry, Transposed, is_matrix, shape
 from ...language.notation import n, p
 from ...step import Step, Use
 from . import given
-from .cases import Case, cases_of
-from .region import Bound, Region
-from .rules import Rule
-from .signs import is_nonzero, sign
+from .handover import cases_of, in_sympy
 from .written import needs_of
-
-_ROW, _COLUMN, _OTHER = (sp.Dummy(name, integer=True) for name in ("row", "column", "other"))
 
 
 class Inverses:
@@ -92,57 +91,25 @@ class Inverses:
 
     def _has_pattern(self, matrix: sp.Expr) -> bool:
         if matrix not in self._by_entries:
-            rules = [x for x in self._definitions if x.subject == (Entry, matrix)]
+            rules = [
+                x
+                for x in self._definitions
+                if isinstance(x.left, Entry) and x.left.args[0] == matrix
+            ]
             rules = [x for x in rules if not x.right.has(Entry)]
             is_sparse = any(x.right.has(sp.KroneckerDelta, sp.Piecewise) for x in rules)
             exponents = (x.exp for rule in rules for x in rule.right.atoms(sp.Pow))
             is_powers = any(x.free_symbols - {n, p} for x in exponents)
+            unfolded = partial(cases_of, rules=self._definitions, is_discrete=True)
+            pattern = Pattern(in_sympy(matrix), unfolded)
             try:
-                found = (is_sparse and self._is_triangular(matrix)) or (
-                    is_powers and self._is_vandermonde(matrix)
+                found = (is_sparse and pattern.is_triangular()) or (
+                    is_powers and pattern.is_vandermonde()
                 )
             except UndecidedError:
                 found = False
             self._by_entries[matrix] = found
         return self._by_entries[matrix]
-
-    def _cases(self, matrix: sp.Symbol, expr: sp.Expr, *gaps: sp.Expr) -> Iterator[Case]:
-        """``expr`` case by case, where its indices lie in the matrix and no gap is negative."""
-        last = shape(matrix)[0] - 1
-        indices = {x for entry in expr.atoms(Entry) for x in entry.args[1:]}
-        ranges = sorted({gap for x in indices for gap in (x, last - x)}, key=sp.default_sort_key)
-        region = Region(tuple(map(Bound, (*ranges, *gaps))))
-        return cases_of(expr, region, self._definitions, is_discrete=True)
-
-    def _is_nowhere_zero(self, matrix: sp.Symbol, row: sp.Expr) -> bool:
-        cases = self._cases(matrix, Entry(matrix, row, _COLUMN))
-        return all(is_nonzero(case.expr, case.region) for case in cases)
-
-    def _is_triangular(self, matrix: sp.Symbol) -> bool:
-        entry = Entry(matrix, _ROW, _COLUMN)
-        return any(
-            all(vanishes(case.expr) for case in self._cases(matrix, entry, gap - 1))
-            for gap in (_ROW - _COLUMN, _COLUMN - _ROW)
-        ) and self._is_nowhere_zero(matrix, _COLUMN)
-
-    def _is_vandermonde(self, matrix: sp.Symbol) -> bool:
-        def node(column: sp.Expr) -> sp.Expr:
-            return Entry(matrix, 1, column) / Entry(matrix, 0, column)
-
-        growth = Entry(matrix, _ROW + 1, _COLUMN) - node(_COLUMN) * Entry(matrix, _ROW, _COLUMN)
-        pairs = self._cases(matrix, sp.Tuple(node(_COLUMN), node(_OTHER)), _COLUMN - _OTHER - 1)
-        return (
-            self._is_nowhere_zero(matrix, sp.S.Zero)
-            and all(vanishes(case.expr) for case in self._cases(matrix, growth))
-            and all(_are_distinct(case.expr[0], case.expr[1], case.region) for case in pairs)
-        )
-
-
-def _are_distinct(a: sp.Expr, b: sp.Expr, region: Region) -> bool:
-    ratio = sp.powsimp(a / b)
-    if isinstance(ratio, sp.exp):
-        return bool(sign(sp.sin(sp.expand(ratio.args[0] / (2 * sp.I))), region))
-    return is_nonzero(sp.expand(a - b), region)
 
 
 def _letters(matrix: sp.Expr) -> list[sp.Expr] | None:

@@ -5,13 +5,13 @@ from __future__ import annotations
 import sympy as sp
 
 from ....evidence import Evidence, Run, UndecidedError
+from ....prover.regions.limits import converges
+from ....prover.regions.region import Region
 from ....prover.signs.calculus import certain
 from ....prover.signs.rebuilding import put_in
 from ...language.formula import Relation, expression
 from ...step import Step, Use
 from .algebra import Algebra
-from .limits import converges
-from .region import Region
 
 
 class Inversion(Algebra):

@@ -17,14 +17,15 @@ import sympy as sp
 from sympy.core.function import UndefinedFunction
 
 from ....evidence import UndecidedError
+from ....prover.regions.region import Bound
+from ....prover.regions.signs import divisors, factors
 from ....prover.signs.calculus import certain
 from ....prover.signs.rebuilding import require_sound_signs
 from ...language.formula import Formula, Relation
 from ...language.formula import _read as read
 from ...language.matrices import ExplicitMatrix, shape
 from ...language.notation import NAMES, n
-from .region import Bound, bounds
-from .signs import divisors, factors
+from .handover import bounds
 
 #: The numbers of rows and columns, or None for a scalar.
 _Shape: TypeAlias = tuple[sp.Expr, sp.Expr] | None

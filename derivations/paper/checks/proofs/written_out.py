@@ -10,13 +10,15 @@ import sympy as sp
 from .....support.errors import show
 from .....symbolic.arithmetic.formula_ring import FormulaRing
 from ....evidence import Evidence, Run, Strength, UndecidedError
+from ....prover.regions.cases import Case
+from ....prover.regions.rules import Rule
+from ....statements.kinds.matrices import written_out
 from ...language.formula import Relation
-from ...language.matrices import Entry, ExplicitMatrix, Transposed, is_matrix, shape
+from ...language.matrices import Entry, is_matrix
 from ...step import Step
 from .algebra import Algebra
-from .cases import Case
 from .context import Context
-from .rules import Rule
+from .handover import in_sympy
 
 
 class WrittenOut(Algebra):
@@ -60,37 +62,22 @@ def _entrywise(relation: Relation, tables: Mapping[sp.Expr, Rule]) -> Iterator[R
         yield Relation(left[0, 0] * left[1, 1] - left[0, 1] * left[1, 0], ">", sp.S.Zero)
     elif relation.op != "==":
         raise UndecidedError("written-out matrices are compared only for equality")
-    elif not is_matrix(relation.residual) and not left.is_Matrix:
-        yield Relation(left, "==", _value(relation.right, tables))
     else:
-        right = sp.zeros(*left.shape) if relation.right == 0 else _value(relation.right, tables)
-        if not (left.is_Matrix and right.is_Matrix):
+        right = _value(relation.right, tables)
+        right = sp.zeros(*left.shape) if left.is_Matrix and right == 0 else right
+        if bool(left.is_Matrix) != bool(right.is_Matrix):
             raise UndecidedError("a written-out matrix is compared only with another, or with 0")
-        yield from (Relation(gap, "==", sp.S.Zero) for gap in left - right)
+        gaps = left - right if left.is_Matrix else [left - right]
+        yield from (Relation(gap, "==", sp.S.Zero) for gap in gaps)
 
 
-def _value(expr: sp.Expr, tables: Mapping[sp.Expr, Rule]) -> sp.Expr | sp.Matrix:
+def _value(expr: sp.Expr, tables: Mapping[sp.Expr, Rule]) -> sp.Expr:
     """An expression with its matrices written out. SymPy refuses shapes that do not fit."""
-    if not is_matrix(expr):
-        entries = expr.atoms(Entry)
-        return expr.xreplace({x: _entry(_value(x.args[0], tables), *x.args[1:]) for x in entries})
-    if isinstance(expr, ExplicitMatrix):
-        return sp.Matrix(expr.args)
-    if isinstance(expr, Transposed):
-        return _value(expr.args[0], tables).T
-    if expr in tables and shape(expr) == shape(tables[expr].right):
-        return _value(tables[expr].right, tables)
-    if expr.is_Pow and expr.exp.is_Integer and expr.exp > 0:
-        return _value(expr.base, tables) ** expr.exp
-    if not (expr.is_Add or expr.is_Mul):
+    known = {in_sympy(x): in_sympy(rule.right) for x, rule in tables.items()}
+    known = {x: y for x, y in known.items() if y.is_Matrix and x.shape == y.shape}
+    found = in_sympy(expr)
+    for _ in known:  # one table may be stated in terms of another
+        found = found.xreplace(known)
+    if found.has(sp.MatrixSymbol) or (found := written_out(found)).has(Entry, sp.nan):
         raise UndecidedError(f"the entries of {show(expr)} are not known")
-    total, *others = (_value(part, tables) for part in expr.args)
-    for other in others:
-        total = total + other if expr.is_Add else total * other
-    return total
-
-
-def _entry(matrix: sp.Matrix, row: sp.Expr, column: sp.Expr) -> sp.Expr:
-    if not (row.is_Integer and column.is_Integer and min(row, column) >= 0):
-        raise UndecidedError("an entry of a written-out matrix needs numbers for its indices")
-    return matrix[row, column]
+    return found

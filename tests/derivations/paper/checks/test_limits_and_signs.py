@@ -7,9 +7,9 @@ import pytest
 import sympy as sp
 
 from phasetrack.derivations.evidence import UndecidedError
-from phasetrack.derivations.paper.checks.proofs.limits import limit
-from phasetrack.derivations.paper.checks.proofs.region import Bound, Region
-from phasetrack.derivations.paper.checks.proofs.signs import is_nonzero, is_real, sign
+from phasetrack.derivations.prover.regions.limits import limit
+from phasetrack.derivations.prover.regions.region import Bound, Region
+from phasetrack.derivations.prover.regions.signs import is_nonzero, is_real, sign
 
 X, T = sp.symbols("x t", real=True)
 Z = sp.Symbol("z", positive=True)

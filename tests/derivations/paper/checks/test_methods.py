@@ -19,12 +19,12 @@ from phasetrack.derivations.paper.checks import (
 )
 from phasetrack.derivations.paper.checks.exact.field_matrices import invert, multiply
 from phasetrack.derivations.paper.checks.exact.modular import dense_product
-from phasetrack.derivations.paper.checks.proofs.region import Bound, Region
 from phasetrack.derivations.paper.claims import eigenvectors, filtering, model, power_law
 from phasetrack.derivations.paper.entry import PaperClaim
 from phasetrack.derivations.paper.outcomes import outcome
 from phasetrack.derivations.paper.step import Method, Step
 from phasetrack.derivations.prover.algebra.normal_form import vanishes
+from phasetrack.derivations.prover.regions.region import Bound, Region
 from phasetrack.symbolic.arithmetic.cyclotomic import CyclotomicField
 
 #: It stands for a counterexample, where other cases give the cause of being undecided.

@@ -1,4 +1,4 @@
-"""Unfolding an expression by earlier equations, case by case, with the indices and n symbolic.
+"""Unfolding an expression by equations, case by case, with its indices and sizes symbolic.
 
 An equation is used only where its own conditions hold. If they hold for some values of the indices
 and not for others, the region is cut in two and both halves are followed. The same is done for a
@@ -7,25 +7,24 @@ Kronecker delta, and for a sum that may be empty.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import sympy as sp
 
-from ....evidence import UndecidedError
-from ....prover.signs.calculus import certain
-from ....prover.signs.rebuilding import put_in, rebuilt
-from ...language.formula import Relation
-from ...language.matrices import Blocks, Entry, is_matrix, shape
-from ...language.notation import n, p
-from .entries import entry
-from .region import INFINITIES, Bound, Region, bounds
+from ...evidence import UndecidedError
+from ...statements.kinds.notation import MatrixEntry
+from ...statements.unevaluated import substitution
+from ..signs.calculus import certain
+from ..signs.rebuilding import put_in, rebuilt
+from .entries import expanded_entry, inside
+from .region import INFINITIES, Bound, Region, bounds_of
 from .rules import Rule, head, substituted
 from .signs import sign
 
 _MAX_DEPTH = 60
-#: With m = n + 1, an angle such as (k + n + 1)π/p falls apart into kπ/2m + π/2.
-_M = sp.Dummy("m", integer=True, positive=True)
+#: These have variables of their own, about which a region knows nothing.
+_CLOSED = (sp.FunctionMatrix, sp.Lambda, sp.Order, sp.RootSum, sp.CRootOf, sp.MatrixSymbol)
 
 
 @dataclass(frozen=True)
@@ -47,32 +46,48 @@ class Case:
         )
 
 
-def cases_of(
-    expr: sp.Expr, region: Region, rules: tuple[Rule, ...], is_discrete: bool
-) -> Iterator[Case]:
-    """As `unfold`. In a step about the chain of integrators, p is 2n + 2."""
-    whole = Case(expr, region, rules, {})
-    return unfold(whole.substitute({n: _M - 1, p: 2 * _M}) if is_discrete else whole)
+def unfold(case: Case, tidy: Callable[[sp.Expr, Region], sp.Expr] | None = None) -> Iterator[Case]:
+    """Cases that cover the region, in each of which no rule applies any more.
 
-
-def unfold(case: Case) -> Iterator[Case]:
-    """Cases that cover the region, in each of which no rule applies any more."""
+    ``tidy`` rewrites the result further, and may `ask` about the region as it does so.
+    """
     if case.region.is_empty:
         return
     if values := case.region.forced():
-        yield from unfold(case.substitute(values))
+        yield from unfold(case.substitute(values), tidy)
         return
     try:
-        expr = _Unfolder(case, case.region, frozenset()).visit(case.expr, 0)
+        unfolder = _Unfolder(case, case.region, frozenset())
+        expr = unfolder.visit(case.expr, 0)
+        if tidy and (tidied := tidy(expr, case.region)) != expr:
+            expr = tidy(unfolder.visit(tidied, 0), case.region)
     except _SplitError as split:
         for half in (split.args[0], ~split.args[0]):
-            yield from unfold(replace(case, region=case.region.within(half)))
+            yield from unfold(replace(case, region=case.region.within(half)), tidy)
     else:
         yield replace(case, expr=expr)
 
 
+def ask(bound: Bound, region: Region) -> bool:
+    """Whether a bound holds. If it does so only in a part of the region, `unfold` cuts that."""
+    if region.implies(bound) or region.excludes(bound):
+        return region.implies(bound)
+    raise _SplitError(bound) if bound.is_linear else _UnsettledError(bound)
+
+
 class _SplitError(Exception):
     """The bound in ``args`` holds in one part of the region and fails in another."""
+
+
+class _UnsettledError(UndecidedError):
+    """A bound may hold or fail, and the region cannot be cut along it."""
+
+    def __init__(self, *limits: Bound) -> None:
+        super().__init__(f"cannot decide the sign of {limits[0].expr}")
+        self.limits = limits
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return UndecidedError, self.args
 
 
 @dataclass(frozen=True)
@@ -101,20 +116,28 @@ class _Unfolder:
         if isinstance(node, sp.Sum):
             return self._sum(node, depth)
         if isinstance(node, sp.KroneckerDelta) and not node.free_symbols & self.bound:
-            return sp.Integer(self._is_zero(node.args[0] - node.args[1]))
-        if isinstance(node, sp.Integral):
+            return sp.Integer(self._is_zero(self.visit(node.args[0] - node.args[1], depth)))
+        if isinstance(node, sp.Trace):
+            a = sp.Dummy("a", integer=True)
+            return self.visit(sp.Sum(MatrixEntry(node.arg, a, a), (a, 0, node.arg.rows - 1)), depth)
+        if isinstance(node, sp.Integral | sp.Product):
             limits = [self.visit(limit, depth) for limit in node.limits]
-            node = sp.Integral(self._inside(limits).visit(node.function, depth), *limits)
+            node = node.func(self._inside(limits).visit(node.function, depth), *limits)
+        elif isinstance(node, sp.Subs):
+            within = _Unfolder(self.case, self.region, self.bound | set(node.variables))
+            places = self.visit(node.point, depth)
+            node = substitution(within.visit(node.expr, depth), node.variables, places)
         elif isinstance(node, sp.Limit):
             body, x, end, side = node.args
-            inside = _Unfolder(self.case, self.region, self.bound | {x})
-            node = sp.Limit(inside.visit(body, depth), x, self.visit(end, depth), side)
+            within = _Unfolder(self.case, self.region, self.bound | {x})
+            node = sp.Limit(within.visit(body, depth), x, self.visit(end, depth), side)
         elif isinstance(node, sp.Derivative):
             node = self._derivative(node, depth)
-        elif (parts := tuple(self.visit(x, depth) for x in node.args)) != node.args:
-            node = rebuilt(node.func, *parts)
-        if isinstance(node, Entry) and not self._is_inside(node):
-            return node
+        elif not isinstance(node, _CLOSED):
+            parts = tuple(self.visit(x, depth) for x in node.args)
+            node = node if parts == node.args else rebuilt(node.func, *parts)
+        if isinstance(node, MatrixEntry) and not self._holds(*inside(node)):
+            return node  # no formula for the entries holds outside the matrix
         subject = head(node)
         for rule in self.case.rules:
             instance = subject == rule.subject and rule.match(node, self.case.fixed)
@@ -122,40 +145,38 @@ class _Unfolder:
                 for divisor in instance.divisors:
                     divisor.require(self.visit(divisor.expr, depth + 1), self.region)
                 return self.visit(instance.right, depth + 1)
-        if isinstance(node, Entry) and isinstance(node.args[0], Blocks):
-            return self.visit(self._block_entry(node), depth + 1)
-        if isinstance(node, Entry) and not (node.args[0].is_Symbol and is_matrix(node.args[0])):
-            matrix, row, column = node.args
-            expanded = entry(matrix, row, column, lambda size: size.xreplace(self.case.fixed))
-            return self.visit(expanded, depth + 1)
+        if isinstance(node, MatrixEntry) and (value := self._entry(node)) != node:
+            return self.visit(value, depth + 1)
         return node
 
-    def _block_entry(self, node: Entry) -> sp.Expr:
-        """An entry that lies in a matrix of blocks, as an entry of its own block."""
-        matrix, *indices = node.args
-        side = (n + 1).xreplace(self.case.fixed)
-        for axis, index in enumerate(indices):
-            place = 0
-            while place + 1 < len(matrix.args) and self._decide(Bound(index - (place + 1) * side)):
-                place += 1
-            matrix, indices[axis] = matrix.args[place], index - place * side
-        return Entry(matrix, *indices)
+    def _entry(self, node: MatrixEntry) -> sp.Expr:
+        """An entry that lies in its matrix, in terms of the parts of that matrix."""
+        matrix, row, column = node.args
+        if isinstance(matrix, sp.FunctionMatrix):
+            values = zip(matrix.lamda.variables, (row, column), strict=True)
+            return substituted(matrix.lamda.expr, frozenset(values))
+        if isinstance(matrix, sp.MatrixBase):
+            down, across = ([sp.S.One] * length for length in matrix.shape)
+            return matrix[self._place(row, down)[0], self._place(column, across)[0]]
+        if isinstance(matrix, sp.BlockMatrix):
+            i, row = self._place(row, matrix.rowblocksizes)
+            j, column = self._place(column, matrix.colblocksizes)
+            return node.func(matrix.blocks[i, j], row, column)
+        return expanded_entry(node)
+
+    def _place(self, index: sp.Expr, lengths: Sequence[sp.Expr]) -> tuple[int, sp.Expr]:
+        """In which of these stretches an index lies, and how far into that one."""
+        place = 0
+        while place + 1 < len(lengths) and self._decide(Bound(index - lengths[place])):
+            place, index = place + 1, index - lengths[place]
+        return place, index
 
     def _decide(self, *limits: Bound) -> bool:
         if self._holds(*limits):
             return True
         if any(map(self.region.excludes, limits)):
             return False
-        raise UndecidedError(f"cannot decide the sign of {limits[0].expr}")
-
-    def _is_inside(self, node: Entry) -> bool:
-        """Whether an entry lies in its matrix. No formula for the entries holds outside."""
-        matrix, row, column = node.args
-        limits = [Bound(row), Bound(column)]
-        if is_matrix(matrix):
-            rows, columns = (size.xreplace(self.case.fixed) for size in shape(matrix))
-            limits += [Bound(rows - 1 - row), Bound(columns - 1 - column)]
-        return self._holds(*limits)
+        raise _UnsettledError(*limits)
 
     def _derivative(self, node: sp.Derivative, depth: int) -> sp.Expr:
         """Rewrite under a derivative, using only equations that also hold near the point.
@@ -170,16 +191,16 @@ class _Unfolder:
             for bound in self.region.limits
             if bound.strict or not bound.expr.has(*moving)
         ]
-        inside = _Unfolder(
+        within = _Unfolder(
             self.case, Region(tuple(nearby)), self.bound | {*moving, *moving.values()}
         )
-        body = inside.visit(node.expr.xreplace(moving), depth)
+        body = within.visit(node.expr.xreplace(moving), depth)
         return sp.Derivative(body.xreplace({y: x for x, y in moving.items()}), *node.args[1:])
 
     def _inside(self, limits: Sequence[sp.Tuple]) -> _Unfolder:
         """An unfolder for the body of a sum or an integral, which knows its variables' ranges."""
         region = self.region
-        for x, low, high in reversed(limits):
+        for x, low, high in reversed([limit for limit in limits if len(limit) == 3]):
             is_open = not x.is_integer  # the two end points do not change an integral
             if region.implies(Bound(high - low, is_open)):  # an empty range tells us nothing
                 ends = (Bound(x - low, is_open), Bound(high - x, is_open))
@@ -201,25 +222,55 @@ class _Unfolder:
             return (all if isinstance(condition, sp.And) else any)(
                 map(self._is_true, condition.args)
             )
-        if not condition.is_Relational:
+        if isinstance(condition, sp.logic.boolalg.BooleanAtom):
             return bool(condition)
-        return self._decide(*bounds([Relation(condition.lhs, condition.rel_op, condition.rhs)]))
+        if not condition.is_Relational:
+            raise UndecidedError(f"cannot decide whether {condition}")
+        if isinstance(condition, sp.Ne):
+            return not self._is_zero(condition.lhs - condition.rhs)
+        return self._decide(*bounds_of(condition.lhs, condition.rel_op, condition.rhs))
 
     def _is_zero(self, expr: sp.Expr) -> bool:
-        return self._decide(*bounds([Relation(expr, "==", sp.S.Zero)]))
+        return self._decide(*bounds_of(expr, "==", sp.S.Zero))
 
     def _sum(self, node: sp.Sum, depth: int) -> sp.Expr:
         ends = [end for limit in node.limits for end in limit[1:]]
         if not all(certain(end).is_integer or end in INFINITIES for end in ends):
             raise UndecidedError(f"the ends of {node} may not be whole numbers")
         if any(end.has(*node.variables) for end in ends):
-            raise UndecidedError(f"the ranges of {node} depend on each other")
-        if not all(self.region.implies(Bound(high - low + 1)) for _, low, high in node.limits):
+            return self._nested_sum(node, depth)
+        if not self._holds(*(Bound(high - low + 1) for _, low, high in node.limits)):
             raise UndecidedError(f"the range of {node} may run backwards")
         if not self._decide(*(Bound(high - low) for _, low, high in node.limits)):
             return sp.S.Zero
-        summand = sp.expand_mul(self._inside(node.limits).visit(node.function, depth), deep=False)
-        return sp.Add(*(self._term(x, node.limits, depth) for x in sp.Add.make_args(summand)))
+        try:
+            summand = self._inside(node.limits).visit(node.function, depth)
+        except _UnsettledError as error:
+            if (parts := self._cut(node, error.limits)) is None:
+                raise
+            return self.visit(parts, depth + 1)
+        terms = sp.Add.make_args(sp.expand_mul(summand, deep=False))
+        return sp.Add(*(self._term(x, node.limits, depth) for x in terms))
+
+    def _nested_sum(self, node: sp.Sum, depth: int) -> sp.Expr:
+        """A sum whose inner range depends on an outer index. Only its term is rewritten."""
+        within = _Unfolder(self.case, self.region, self.bound | set(node.variables))
+        return sp.Sum(within.visit(node.function, depth), *node.limits)
+
+    def _cut(self, node: sp.Sum, limits: Sequence[Bound]) -> sp.Expr | None:
+        """The sum as two, on either side of the place where a bound on its index begins to hold."""
+        within = self._inside(node.limits).region
+        for bound in (x for x in limits if x.is_linear and not within.implies(x)):
+            for x, low, high in node.limits:
+                slope, others = bound.expr.coeff(x), [y for y in node.limits if y[0] != x]
+                edge = x - (bound.expr - int(bound.strict)) * slope
+                if abs(slope) != 1 or edge.has(*node.variables) or not certain(edge).is_integer:
+                    continue
+                last = edge - 1 if slope == 1 else edge
+                if self._holds(Bound(last - low), Bound(high - last - 1)):
+                    halves = (x, low, last), (x, last + 1, high)
+                    return sp.Add(*(sp.Sum(node.function, *others, half) for half in halves))
+        return None
 
     def _term(self, term: sp.Expr, limits: tuple[sp.Tuple, ...], depth: int) -> sp.Expr:
         """One product summed over its indices, by a Kronecker delta or the geometric series."""

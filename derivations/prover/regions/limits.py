@@ -11,11 +11,11 @@ from typing import TypeAlias
 
 import sympy as sp
 
-from .....support.errors import show
-from ....evidence import UndecidedError
-from ....prover.algebra.normal_form import vanishes
-from ....prover.signs.calculus import certain
-from ....prover.signs.rebuilding import put_in, rebuilt
+from ....support.errors import show
+from ...evidence import UndecidedError
+from ..algebra.normal_form import vanishes
+from ..signs.calculus import certain
+from ..signs.rebuilding import put_in, rebuilt
 from .region import Region
 from .signs import is_nonzero, is_real, sign
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
@@ -16,14 +16,11 @@ from typing import NamedTuple, TypeAlias
 
 import sympy as sp
 
-from .....support.caching import cached_property
-from ....evidence import UndecidedError
-from ....prover.signs.calculus import certain
-from ....prover.signs.rebuilding import put_in
-from ...language.formula import Relation
+from ....support.caching import cached_property
+from ...evidence import UndecidedError
+from ..signs.calculus import certain
+from ..signs.rebuilding import put_in
 
-#: The operations that bind a variable.
-OPERATORS = (sp.Integral, sp.Sum, sp.Product, sp.Limit)
 INFINITIES = (sp.oo, -sp.oo)
 #: A symbol as plain values, which hash quickly: what it is, and whether it is an integer.
 _Name: TypeAlias = tuple[tuple[object, ...], bool]
@@ -46,20 +43,11 @@ class Bound(NamedTuple):
         return _linear(self.expr) is not None
 
 
-def bounds(relations: Iterable[Relation]) -> list[Bound]:
-    """Inequalities and equations as bounds."""
-    found = []
-    for relation in relations:
-        if relation.op in ("stable", "definite"):
-            raise UndecidedError(f"that a matrix is {relation.op} cannot be a condition")
-        found.append(Bound(_expanded(relation.residual), relation.op in ("<", ">")))
-        if relation.op == "==":
-            found.append(Bound(-found[-1].expr))
-    return found
-
-
-def _expanded(expr: sp.Expr) -> sp.Expr:
-    return expr if _linear(expr) else sp.expand(expr)
+def bounds_of(left: sp.Expr, op: str, right: sp.Expr) -> list[Bound]:
+    """An inequality as one bound, or an equation as two."""
+    gap = right - left if op in ("<", "<=") else left - right
+    gap = gap if _linear(gap) else sp.expand(gap)
+    return [Bound(gap), Bound(-gap)] if op == "==" else [Bound(gap, op in ("<", ">"))]
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from collections.abc import Mapping
 
 import sympy as sp
 
-from ....evidence import UndecidedError
-from ....prover.signs.calculus import certain
-from ....prover.signs.rebuilding import put_in, rebuilt
+from ...evidence import UndecidedError
+from ..signs.calculus import certain
+from ..signs.rebuilding import put_in, rebuilt
 from .limits import limit
 from .region import Region
 from .signs import divisors, is_nonzero

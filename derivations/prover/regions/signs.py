@@ -7,8 +7,9 @@ from functools import lru_cache
 
 import sympy as sp
 
-from ....prover.signs.calculus import certain
-from .region import OPERATORS, Bound, Region
+from ...statements.variables import BINDERS
+from ..signs.calculus import certain
+from .region import Bound, Region
 
 
 @lru_cache(maxsize=4096)
@@ -61,7 +62,7 @@ def is_nonzero(expr: sp.Expr, region: Region) -> bool:
         return True
     if Bound(expr).is_linear and region.within(Bound(expr), Bound(-expr)).is_empty:
         return True
-    if expr.has(*OPERATORS):
+    if expr.has(*BINDERS):
         return False
     if expr.is_Add and expr.has(sp.I):
         real, imaginary = sp.expand(expr).as_independent(sp.I, as_Add=True)

@@ -1,24 +1,22 @@
-"""An earlier equation as a rule, which rewrites its left side to its right."""
+"""An equation as a rule, which rewrites its left side to its right."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import lru_cache
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from .....support.caching import cached_property
-from ....evidence import UndecidedError
-from ....prover.algebra.normal_form import vanishes
-from ....prover.signs.calculus import certain
-from ....prover.signs.rebuilding import put_in, rebuilt
-from ...language.formula import Relation
-from ...language.matrices import Entry
-from ...step import Use
+from ....support.caching import cached_property
+from ...evidence import UndecidedError
+from ...statements.kinds.notation import MatrixEntry
+from ..algebra.normal_form import vanishes
+from ..signs.calculus import certain
+from ..signs.rebuilding import put_in, rebuilt
 from .entries import delta
-from .region import Bound, Region, bounds
+from .region import Bound, Region
 from .signs import factors, is_nonzero, is_real
 
 _DISTANCE = sp.Dummy("x", positive=True)
@@ -78,16 +76,6 @@ class Rule:
     variables: tuple[sp.Symbol, ...] = ()
     divisors: tuple[Divisor, ...] = ()
 
-    @staticmethod
-    def of(equation: Relation, domain: list[Relation], *, general: bool) -> Rule:
-        """If ``general``, a left side such as f(k) or A[j, k] stands for all its instances."""
-        rule = Rule(equation.left, equation.right, tuple(bounds(domain)))
-        symbols = [x.as_coeff_Add()[1] for x in _arguments(rule.left) if not x.is_Integer]
-        is_pattern = len(set(symbols)) == len(symbols) and all(
-            x.is_Symbol and x.name not in ("n", "m", "p") for x in symbols
-        )
-        return replace(rule, variables=tuple(symbols)) if general and is_pattern else rule
-
     @cached_property
     def subject(self) -> object:
         """The `head` of the left side."""
@@ -97,7 +85,7 @@ class Rule:
         """The instance whose left side is ``node``, where the symbols ``fixed`` are solved for."""
         values = {x: value for x, value in fixed.items() if x not in self.variables}
         signs = []
-        for pattern, argument in zip(_arguments(self.left), _arguments(node), strict=True):
+        for pattern, argument in zip(arguments(self.left), arguments(node), strict=True):
             offset, x = pattern.as_coeff_Add()
             if x in self.variables:
                 if x.is_integer and not certain(argument).is_integer:
@@ -107,7 +95,8 @@ class Rule:
                 values[x] = argument - offset
                 signs += [Bound(values[x], bool(x.is_positive))] if x.is_nonnegative else []
         left = put_in(self.left, values)
-        if left != node and not (node.has(sp.Integral) and left.as_dummy() == node.as_dummy()):
+        is_same = left.args == node.args if isinstance(node, MatrixEntry) else left == node
+        if not (is_same or (node.has(sp.Integral) and left.as_dummy() == node.as_dummy())):
             return None
         domain = (Bound(put_in(bound.expr, values), bound.strict) for bound in self.domain)
         if captures(self.right, values):
@@ -140,15 +129,6 @@ def _varied(expr: sp.Expr) -> frozenset[sp.Symbol]:
     return frozenset(x for node in operators for x in node.variables).union(limited)
 
 
-def rules_of(uses: Iterable[Use], *, general: bool = False) -> list[Rule]:
-    """The uses' equations. One used at given values holds only there, unless ``general``."""
-    return [
-        Rule.of(equation, use.domain, general=general or use.values is None)
-        for use in uses
-        for equation in use.equations
-    ]
-
-
 @lru_cache(maxsize=4096)
 def substituted(expr: sp.Expr, values: frozenset[tuple[sp.Expr, sp.Expr]]) -> sp.Expr:
     """As `put_in`, but a Kronecker delta is left for the region to decide."""
@@ -162,14 +142,15 @@ def substituted(expr: sp.Expr, values: frozenset[tuple[sp.Expr, sp.Expr]]) -> sp
 
 def head(node: sp.Expr) -> object:
     """The symbol, function or matrix that an equation with this left side is about."""
-    if isinstance(node, Entry):
-        return Entry, node.args[0]
-    if isinstance(node, AppliedUndef):  # SymPy is slow to compare and hash such a function
+    if isinstance(node, MatrixEntry):
+        return MatrixEntry, head(node.args[0])
+    if isinstance(node, AppliedUndef | sp.MatrixSymbol):  # these are slow to compare and to hash
         return node.name
     return node if node.is_Symbol else node.func
 
 
-def _arguments(node: sp.Expr) -> tuple[sp.Expr, ...]:
-    if isinstance(node, Entry):
+def arguments(node: sp.Expr) -> tuple[sp.Expr, ...]:
+    """The indices of an entry, or the arguments of an unknown function."""
+    if isinstance(node, MatrixEntry):
         return tuple(node.args[1:])
     return tuple(node.args) if isinstance(node, AppliedUndef) else ()
