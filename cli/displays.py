@@ -28,7 +28,7 @@ def print_displays(file: str, *, is_json: bool) -> None:
             print(f"\n{readable} of {len(displays)} displays can be read.")
         elif not unseen:
             print("No display, such as an equation or an align, was found.")
-        if any("complex" in x.names for x in displays):
+        if any("complex" in word for x in displays for word in x.names):
             print(f"A name is offered as complex if {WHY_COMPLEX}.")
         if displays and unseen:
             print("There may be more displays, which could not be seen:")

@@ -108,6 +108,8 @@ class Proviso(Enum):
     APPROXIMATION = auto()
     #: Indices that could be any whole numbers were tried from −p to p.
     INDICES_TRIED = auto()
+    #: Matrices of any size were compared at some sizes only.
+    SIZES_TRIED = auto()
     # The rest say how a sign was read: an inequality between matrices, or ≈.
     ENTRYWISE = auto()
     DEFINITE = auto()

@@ -117,8 +117,9 @@ def _hypothesis(condition: Condition) -> Message:
 
 def _invertible(condition: Condition) -> Message:
     verb = "are" if condition.about[1:] else "is"
-    text = f"where {listed(condition.about)} {verb} invertible"
-    return Message(Piece(text, on_page="where each inverse in it exists"))
+    general = "where each inverse in it exists"
+    text = f"where {listed(condition.about)} {verb} invertible" if condition.about else general
+    return Message(Piece(text, on_page=general))
 
 
 def _nonzero(condition: Condition) -> Message:
@@ -145,6 +146,7 @@ _CONDITIONS: dict[Proviso, Callable[[Condition], str]] = {
     Proviso.UP_TO_A_CONSTANT: lambda _: "up to a constant",
     Proviso.APPROXIMATION: lambda x: f"within our approximation ({x.about[0]})",
     Proviso.INDICES_TRIED: lambda _: "with indices from −p to p",
+    Proviso.SIZES_TRIED: lambda x: Message("for the sizes ", joined(x.about, "; ")),
     Proviso.ENTRYWISE: lambda _: "entry by entry",
     Proviso.DEFINITE: lambda _: "as positive definite",
     Proviso.SEMIDEFINITE: lambda _: "as positive semidefinite",

@@ -102,11 +102,14 @@ def test_the_prover_knows_nothing_of_claims_or_of_the_cross_check():
 
 def test_the_cross_check_imports_nothing_of_the_provers():
     reached = reached_from("derivations", "crosscheck")
-    assert [x[1:] for x in reached if x[0] == "derivations"] == [("statements", "solutions")]
+    notation = {("statements", "solutions"), ("statements", "kinds", "notation")}
+    assert {x[1:] for x in reached if x[0] == "derivations"} == notation
     # It needs the names of the package's own SymPy classes, and none of their arithmetic.
     for module in (module for module in FILES if module[:2] == ("derivations", "crosscheck")):
         tree = ast.parse(FILES[module].read_text(encoding="utf-8"))
-        outside = (x for x in ast.walk(tree) if isinstance(x, ast.ImportFrom) and x.level > 1)
+        outside = (
+            x for x in ast.walk(tree) if isinstance(x, ast.ImportFrom) and x.level > len(module) - 2
+        )
         names = {alias.name for x in outside for alias in x.names} - {"cached_property"}
         assert all(name[0].isupper() for name in names), module
 

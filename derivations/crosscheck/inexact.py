@@ -30,6 +30,10 @@ class ImpreciseError(UnsureError):
     """A divisor, a sign or a branch was lost in rounding. More precision may recover it."""
 
 
+class OutsideError(UnsureError):
+    """An entry lies outside its matrix or its table, and so has no value."""
+
+
 class UnknownPartError(UnsureError):
     """The interpreter has no rule for some kind of node. The argument is its name."""
 

@@ -18,6 +18,7 @@ from sympy.core.function import AppliedUndef
 from ...symbolic.arithmetic.algebraic import Algebraic
 from ...symbolic.arithmetic.fixed_point import AtFixedPoint
 from ...symbolic.von_mises import VonMisesVariance
+from ..statements.kinds.notation import Entrywise, MatrixEntry
 from ..statements.solutions import Solution
 from . import inexact, matrices
 from .calculus import CALCULUS
@@ -28,6 +29,7 @@ from .inexact import (
     ZERO,
     Inexact,
     Number,
+    OutsideError,
     UnknownPartError,
     UnsureError,
     minus,
@@ -69,6 +71,10 @@ class Frame:
     def at(self, x: sp.Basic, value: Any) -> Frame:
         """A frame with a value for one more symbol."""
         return Frame({x: value}, self, self._symbols)
+
+    def within(self, values: Mapping[Any, Any]) -> Frame:
+        """A frame with values for several more symbols."""
+        return Frame(values, self, self._symbols) if values else self
 
     def instead(self, values: Mapping[Any, Any]) -> Frame:
         """A frame for another point."""
@@ -197,15 +203,33 @@ def _piecewise(frame: Frame, node: sp.Piecewise) -> Any:
             inexact.real(frame.compared(*condition.args))
         if frame.value(condition):
             return frame.value(piece)
-    raise UnsureError
+    raise OutsideError
 
 
 def _matrix_symbol(frame: Frame, node: sp.MatrixSymbol) -> Any:
     try:
         return frame.look_up(node)
     except UnsureError:
-        shape = (whole(frame.number(x)) for x in node.args[1:])
+        shape = (whole(frame.number(x)) for x in node.shape)
         return matrices.filled(*shape, lambda i, j: frame.look_up((node, i, j)))  # type: ignore[call-arg, arg-type]
+
+
+def _by_entries(frame: Frame, node: sp.FunctionMatrix) -> Rows:
+    height, width = (whole(frame.number(x)) for x in node.shape)
+    return matrices.filled(height, width, lambda i, j: _called(frame, node.lamda, ONE * i, ONE * j))
+
+
+def _entry(frame: Frame, node: MatrixEntry) -> Number:
+    """An entry of a matrix that is defined by its entries needs none of the others."""
+    matrix, place = node.args[0], [frame.number(x) for x in node.args[1:]]
+    if not all(
+        0 <= whole(x) < whole(frame.number(y)) for x, y in zip(place, matrix.shape, strict=True)
+    ):
+        raise OutsideError
+    if isinstance(matrix, sp.FunctionMatrix):
+        return _called(frame, matrix.lamda, *place)
+    rows: Rows = frame.value(matrix)
+    return rows[whole(place[0])][whole(place[1])]
 
 
 def _called(frame: Frame, function: sp.Lambda, *args: Any) -> Number:
@@ -220,7 +244,7 @@ def _unknown_function(frame: Frame, node: sp.Expr) -> Number:
     )
     function, values = frame._holder(head).values[head], [frame.number(x) for x in args]
     if not isinstance(function, sp.Lambda):
-        return function(*values)  # type: ignore[no-any-return]
+        return function(frame, *values)  # type: ignore[no-any-return]
     return _called(frame, function, *values)
 
 
@@ -288,6 +312,9 @@ _RULES: dict[Any, Callable[[Frame, Any], Any]] = {
     sp.MatrixBase: lambda frame, node: [list(map(frame.value, row)) for row in node.tolist()],
     sp.MatrixSymbol: _matrix_symbol,
     sp.MatrixSlice: _slice,
+    sp.FunctionMatrix: _by_entries,
+    MatrixEntry: _entry,
+    Entrywise: lambda frame, node: frame.value(node.args[0]),
     AppliedUndef: _unknown_function,
     sp.Indexed: _unknown_function,
     **CALCULUS,

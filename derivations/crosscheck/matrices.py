@@ -16,6 +16,7 @@ from .inexact import (
     ZERO,
     ImpreciseError,
     Number,
+    OutsideError,
     UnsureError,
     is_nonzero,
     minus,
@@ -148,7 +149,7 @@ def _block_diagonal(*blocks: Rows) -> Rows:
 
 def _entry(matrix: Rows, i: Number, j: Number) -> Number:
     if not (0 <= whole(i) < len(matrix) and 0 <= whole(j) < len(matrix[0])):
-        raise UnsureError
+        raise OutsideError
     return matrix[whole(i)][whole(j)]
 
 

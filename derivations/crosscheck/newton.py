@@ -6,12 +6,14 @@ That places the cross-check's own points, and gives a determined symbol its valu
 from __future__ import annotations
 
 import random
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from typing import Any, TypeAlias
+from types import MappingProxyType
+from typing import Any, NamedTuple, TypeAlias
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from ..statements.solutions import EquationSystem, Solution
 from . import inexact
@@ -23,6 +25,35 @@ Point: TypeAlias = dict[Any, Any]
 _MAX_NEWTON_STEPS, _MAX_GROWTH = 60, 64
 #: How many times the way to a distant solution may be halved.
 _MAX_HALVINGS = 7
+
+
+class Instance(NamedTuple):
+    """A relation, with values for the variables that it holds for all of."""
+
+    relation: sp.Basic
+    values: Mapping[Any, Any] = MappingProxyType({})
+
+
+class Slot(tuple[Any, ...]):
+    """The key of one number of a matrix, a sequence or a function, which comes first in it.
+
+    It is declared to be whatever its ``sample`` is. Those of the least ``rank`` are moved first.
+    """
+
+    sample: sp.Basic
+    rank: int
+
+    @staticmethod
+    def of(sample: sp.Basic, rank: int, *key: Any) -> Slot:
+        """A new key."""
+        slot = Slot(key)
+        slot.sample, slot.rank = sample, rank
+        return slot
+
+    def __getattr__(self, fact: str) -> Any:
+        if not fact.startswith("is_"):
+            raise AttributeError(fact)
+        return getattr(self.sample, fact)
 
 
 def as_number(sample: Any) -> Number:
@@ -79,7 +110,7 @@ def _followed(
 
 def solved(
     root: Any,
-    relations: Sequence[sp.Basic],
+    relations: Sequence[Instance],
     point: Point,
     turn: int,
     determined: Collection[sp.Basic] = (),
@@ -92,15 +123,28 @@ def solved(
 
     def gaps(at: Point) -> list[Number]:
         frame = root.instead(at)
-        return [x for relation in relations for x in entries(frame.compared(*relation.args))]
+        found = (frame.within(values).compared(*x.args) for x, values in relations)
+        return [x for gap in found for x in entries(gap)]
 
     if all(x == 0 for x in gaps(point)):
         return point
-    names = {x for relation in relations for x in relation.atoms(sp.Symbol, sp.MatrixSymbol)}
-    keys = [x for x in point if (x[0] if isinstance(x, tuple) else x) in names]
+    kinds = sp.Symbol, sp.MatrixSymbol, sp.IndexedBase
+    names = {y for x, _ in relations for y in x.atoms(*kinds)}
+    names |= {y.func for x, _ in relations for y in x.atoms(AppliedUndef)}
+    keys = [
+        x
+        for x in point
+        if (x[0] if isinstance(x, tuple) else x) in names and not callable(point[x])
+    ]
     random.Random(turn).shuffle(keys)
     first = determined if turn % 3 < 2 else ()
-    keys.sort(key=lambda x: (bool(getattr(x, "is_integer", False)), x not in first))
+    keys.sort(
+        key=lambda x: (
+            bool(getattr(x, "is_integer", False)),
+            (x[0] if isinstance(x, tuple) else x) not in first,
+            x.rank if isinstance(x, Slot) else 1,
+        )
+    )
     return _met(gaps, point, keys)
 
 

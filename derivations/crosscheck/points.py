@@ -11,7 +11,6 @@ import random
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, lru_cache
 from itertools import chain, count, cycle, pairwise, product, zip_longest
@@ -20,11 +19,13 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from ..statements.kinds.notation import DeclaredMatrix, ForAll, MatrixEntry
 from . import inexact, matrices
-from .declarations import declared, fits
-from .inexact import ONE, ZERO, Inexact, Number, UnsureError, is_nonzero, mp, raw, total
+from .declarations import fits
+from .inexact import ONE, ZERO, Inexact, Number, UnsureError, is_nonzero, mp, raw
 from .interpreter import Frame
-from .newton import Point, as_number, solved
+from .newton import Instance, Point, Slot, as_number, solved
+from .unknowns.stand_ins import Bump, head_of
 
 
 def _fractions(text: str) -> tuple[Fraction, ...]:
@@ -33,6 +34,7 @@ def _fractions(text: str) -> tuple[Fraction, ...]:
 
 _PLAIN = _fractions("7/5 3/7 9/4 -4/3 5/6 -5/9 10/3 2/11 -13/5 3 2 5 4")
 _SPECIAL = _fractions("0 -2 1 -1 11 -1/2 6 41 1/2 -7 -3/1000 1/700 120 -301")
+_SIZES, _INDICES = _fractions("2 3 1 4 5 6"), _fractions("0 1 2 3 4 1 2")
 _COMPLEX = (0.5j, 0.625 + 0.5j, -2j, -1.5 - 3.25j, 0.625 - 0.5j, -0.75 + 4j)
 _FAR = _fractions("1e6 1e-6 -1e6 -1e-6 1000001 1e15 1e-15")
 
@@ -65,31 +67,6 @@ def _special(x: sp.Symbol, marks: tuple[Fraction, ...], own: Iterator[Fraction])
     return cycle(y for turn in turns for y in turn if y is not None)
 
 
-@dataclass(frozen=True)
-class Bump:
-    """What stands for an unknown function: a smooth bump, times a line if its sign may change."""
-
-    call: sp.Basic
-    height: Any
-    centre: Fraction
-
-    def __call__(self, *args: Number) -> Number:
-        """Its value, which must be what the function's values were declared to be."""
-        facts, factors = declared(self.call), [as_number(self.height)]
-        shifted = [total([x, -self.centre - i]) for i, x in enumerate(args)]
-        if not facts.get("rational"):
-            squares = (inexact.product([x, x, -ONE / (i + 3)]) for i, x in enumerate(shifted))
-            factors.append(inexact.exp(total(squares)))
-            if not {"positive", "negative", "zero"} & set(facts):
-                factors.append(total([*shifted, ONE * 13 / 17]))
-        if facts.get("real") and any(is_nonzero(inexact.imaginary_part(x)) for x in args):
-            raise UnsureError
-        return inexact.product(factors)
-
-    def __str__(self) -> str:
-        return f"a smooth bump near {self.centre}"
-
-
 class Sampler:
     """Draws values for the unknowns of some expressions."""
 
@@ -101,6 +78,9 @@ class Sampler:
         shapes = (x.shape for x in self.nodes if isinstance(x, sp.MatrixExpr))
         self.sizes = {x for shape in shapes for size in shape for x in root.symbols(sp.S(size))}
         free = self.sizes | free_in(*expressions)
+        self.entries = [
+            x for x in self.nodes if isinstance(x, MatrixEntry) and free_in(*x.args[1:]) <= free
+        ]
         self.symbols = [x for x in self.nodes if isinstance(x, sp.Symbol) and x in free]
 
     def draws(self) -> Iterator[Point]:
@@ -144,19 +124,60 @@ class Sampler:
     def _completed(self, point: Point, index: int) -> Point:
         """The point with small sizes for matrices, and with matrices and functions."""
         for x in (x for x in self.symbols if x in self.sizes):
-            point[x] = self.random.choice(_fitting(x, (2 * ONE, 3 * ONE, *[ONE] * bool(index))))
+            point[x] = self.random.choice(_fitting(x, _SIZES[: 2 + index]))
+        self._make_small(point)
+        self._place_inside(point)
         frame = self.root.instead(point)
         for x in self.matrices:
             height, width = (matrices.whole(frame.number(size)) for size in x.shape)
             rows = self._matrix(height, width, index)
-            point |= {(x, i, j): rows[i][j] for i, j in product(range(height), range(width))}
+            sample = sp.Dummy(**x.facts) if isinstance(x, DeclaredMatrix) else sp.Dummy()
+            for i, j in product(range(height), range(width)):
+                near = ONE * round(abs(rows[i][j].real)) + ONE / 2
+                options = (
+                    rows[i][j],
+                    ONE * round(rows[i][j].real),
+                    near,
+                    -near,
+                    2 * near,
+                    -2 * near,
+                )
+                fitting = (y for y in options if fits(sample, as_number(y)))
+                point[Slot.of(sample, 1, x, i, j)] = next(fitting, ZERO)
         for call in self.calls:
             heights = (*_PLAIN, *[1 + 0.5j] * (6 * (self.is_equation and index > 0)))
             bump = Bump(
                 call, self.random.choice(_fitting(call, heights)), self.random.choice(_PLAIN)
             )
-            point.setdefault(call.base if isinstance(call, sp.Indexed) else call.func, bump)
+            point.setdefault(head_of(call), bump)
         return point
+
+    def _make_small(self, point: Point) -> None:
+        """Lower the sizes while a matrix has over three rows, as one of 2n + 2 rows soon has."""
+        shapes = [sp.S(y) for x in self.nodes if isinstance(x, sp.MatrixExpr) for y in x.shape]
+        for x in (x for x in self.symbols if x in self.sizes and point[x] in (2, 3)):
+            while point[x] > 1 and fits(x, point[x] - 1):
+                frame = self.root.instead(point)
+                if all(matrices.whole(frame.number(y)) <= 3 for y in shapes if y.has(x)):
+                    break
+                point[x] -= 1
+
+    def _place_inside(self, point: Point) -> None:
+        """Give the indices small values, at which the entries lie within their matrices."""
+        calls = [x for x in self.calls if isinstance(x, sp.Indexed)]
+        places = free_in(*(y for x in (*self.entries, *calls) for y in x.args[1:])) - self.sizes
+        indices = [x for x in self.symbols if x in places and x.is_integer]
+        for _ in range(30 if indices else 0):
+            point |= {x: self.random.choice(_fitting(x, _INDICES)) for x in indices}
+            frame = self.root.instead(point)
+            pairs = (
+                pair for x in self.entries for pair in zip(x.args[1:], x.args[0].shape, strict=True)
+            )
+            if all(
+                0 <= matrices.whole(frame.number(i)) < matrices.whole(frame.number(sp.S(n)))
+                for i, n in pairs
+            ):
+                break
 
     def _matrix(self, height: int, width: int, index: int) -> list[list[Any]]:
         """In turn: general, positive definite, complex, and diagonal."""
@@ -185,6 +206,8 @@ def free_in(*expressions: sp.Basic) -> frozenset[sp.Basic]:
             return found
         if isinstance(node, sp.Limit | sp.Subs):
             return free(node.args[0]) - free(node.args[1]) | free(node.args[2])
+        if isinstance(node, ForAll):
+            return (free(node.relation) | free(node.condition)) - free(node.args[0])
         if isinstance(node, sp.Lambda):
             return free(node.expr) - free(node.args[0])
         found = frozenset().union(*map(free, node.args))
@@ -205,7 +228,7 @@ def _nodes(expressions: Sequence[sp.Basic]) -> Iterator[sp.Basic]:
 
 def beside_the_edge(root: Frame, inequality: sp.Basic, point: Point, turn: int) -> Point:
     """A point of fractions that lies just to one side of where an inequality's sides meet."""
-    edge = solved(root, [inequality], point, turn)
+    edge = solved(root, [Instance(inequality)], point, turn)
     way = (-1) ** turn
     shift = Fraction(way, 10 ** (3 + 4 * (turn // 8 % 3)))
     for x in (x for x in edge if edge[x] is not point[x] and not edge[x].imag):
@@ -229,7 +252,8 @@ def describe(point: Point) -> str:
             return text_of(as_number(x))
         return str(x.tolist() if isinstance(x, sp.MatrixBase) else x)
 
-    names = {x: "{}[{},{}]".format(*x) if isinstance(x, tuple) and x[2:] else x for x in point}
+    entries = (x for x in point if isinstance(x, tuple) and isinstance(x[1], int))
+    names = {x: x for x in point} | {x: f"{x[0]}[{','.join(map(str, x[1:]))}]" for x in entries}
     named = [
         f"{name} = {shown(point[x])}" for x, name in names.items() if not isinstance(name, tuple)
     ]

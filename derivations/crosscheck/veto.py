@@ -18,7 +18,7 @@ import sympy as sp
 
 from .comparison import Assertion, Sighting
 from .curves import BINDERS
-from .declarations import UNSEEN, declared, facts_of, fits
+from .declarations import UNSEEN, declared, facts_of
 from .inexact import (
     ONE,
     OutOfWorkError,
@@ -31,8 +31,10 @@ from .inexact import (
     unsure_on_failure,
 )
 from .interpreter import Frame
-from .newton import Point, as_number, solved
+from .newton import Point
 from .points import Sampler, beside_the_edge, describe, free_in
+from .unknowns.meeting import Meeting
+from .unknowns.stand_ins import heads_in
 
 #: Work is counted in operations, of which a core does some 150,000 in a second. Once one point has
 #: been evaluated, no further one is begun past the first figure. The second is the limit while
@@ -97,6 +99,7 @@ class _Inspection:
         # A hypothesis on the variable of O() says only from which side the point is approached.
         varied = {x for order in assertion.orders for x in order.variables}
         self.hypotheses = tuple(x for x in assertion.hypotheses if not varied & free_in(x))
+        self.meeting = Meeting(assertion, self.hypotheses, self.sampler.symbols, self.root)
         self.spent = 0
 
     @contextmanager
@@ -130,23 +133,6 @@ class _Inspection:
         change = minus(first.amount, second.amount)
         return second if not is_nonzero(change) or size(change) < size(second.amount) - 6 else None
 
-    def _admitted(self, point: Point, turn: int) -> Frame:
-        """The point, moved so as to meet the equations. It must meet the other hypotheses too."""
-        equations = [x for x in self.hypotheses if isinstance(x, sp.Eq)]
-        met = (
-            solved(self.root, equations, point, turn, self.assertion.determined)
-            if equations
-            else point
-        )
-        frame = self.root.instead(met)
-        others = tuple(x for x in self.hypotheses if x not in equations)
-        is_moved = met is not point or turn < 0
-        if is_moved and not all(fits(x, as_number(met[x])) for x in self.sampler.symbols):
-            raise UnsureError
-        if not self.assertion.allows(frame, others):
-            raise UnsureError
-        return frame
-
     def _candidates(self, first_edge: int) -> Iterator[tuple[Point, int]]:
         """Each point to try, with a number that seeds the solving of equations there."""
         edges = [x for x in self.hypotheses if isinstance(x, sp.Rel) and not isinstance(x, sp.Eq)]
@@ -174,21 +160,19 @@ class _Inspection:
         most = _MAX_POINTS
         if not is_thorough:
             usual, most = usual // 12, 2 if self._is_analytic() else 7
-        # Such a hypothesis is meant for all arguments, so no one point can be said to meet it.
-        is_about_functions = any(x.has(*self.sampler.calls) for x in self.hypotheses)
-        while seen < most and misses < _MAX_POINTS and not is_about_functions and not self.unknown:
+        while seen < most and misses < _MAX_POINTS and not self.unknown:
             limit, frame = start + (2 * usual if seen else _SEARCH_WORK), None
             if self.spent > (start + usual if seen else limit):
                 break
             point = None
             with self._working(0, limit):
                 point, turn = next(candidates, (None, 0))
-                frame = None if point is None else self._admitted(point, turn)
+                frame = None if point is None else self.meeting.frame(point, turn)
             if point is None:
                 break
             if frame is None:
                 continue
-            place = partial(self._admitted, point, turn)
+            place = partial(self.meeting.frame, point, turn)
             sighting = self._look(partial(lambda x: x, frame), 0, limit)
             if sighting is not None and sighting.fault:
                 sighting = self._confirmed(place, MAX_WORK)
@@ -245,7 +229,8 @@ class _Inspection:
 
     def disqualified(self, point: Point) -> str:
         """How the point plainly fails to meet a declaration or a hypothesis, if it does."""
-        stated = free_in(self.assertion.left, self.assertion.right)
+        sides = self.assertion.left, self.assertion.right
+        stated = free_in(*sides) | heads_in(*sides)
         for x in self._free(point).keys() & set(self.sampler.symbols):
             with self._working(1, self.spent + 10_000):
                 facts = facts_of(self.root.instead(point).number(x))
@@ -253,9 +238,9 @@ class _Inspection:
                 if any(facts.get(fact, y) != y for fact, y in wanted.items()):
                     return f"it finds that {x} is not what it was declared to be"
         # Symbols that are only in the hypotheses may have been given any value at all.
-        for hypothesis in (x for x in self.hypotheses if free_in(x) & stated):
+        for hypothesis in (x for x in self.hypotheses if (free_in(x) | heads_in(x)) & stated):
             with self._working(1, self.spent + 40_000):
-                if not self.assertion.allows(self.root.instead(point), (hypothesis,)):
+                if self.meeting.is_broken(self.root.instead(point), hypothesis):
                     return "it finds that a hypothesis does not hold"
         return ""
 

@@ -1,8 +1,8 @@
 """What to tell an author about a name that is not declared.
 
 Authors paste the declaration that they are offered, so it must not make a false formula pass. It is
-offered only for what the whole manuscript uses as a number, and says `real` only if nothing there
-suggests that the number is complex.
+offered only for a kind that the whole manuscript shows, and says `real` only if nothing there
+suggests that the values are complex.
 """
 
 from __future__ import annotations
@@ -12,24 +12,38 @@ from typing import NamedTuple
 
 from .formulas.kinds import is_average, is_dressed, is_indexed
 from .formulas.names import Names
+from .formulas.usage import needs_evidence
 from .tokens import quoted
+from .vocabulary import TRANSPOSES
 
 _IF_NUMBER = "if it is a plain number, declare it with the word `number` after its range"
 _CONSTANTS = {"e": r"\mathrm{e}", "i": r"\mathrm{i}", r"\pi": r"4\arctan 1"}
+_SUBSCRIPT = re.compile(r"_\{.*\}")
+_OPERATOR = re.compile(r"\\hat\{[A-Zab]|.*\\dagger")
 _PROSE = re.compile(r"\\mathrm\{([A-Z]?[a-z]{3,}|dB[cm]?)\}")
 WHY_COMPLEX = "it stands with i or a conjugate; say `real` or `positive` if that is what it is"
 
 
 class Advice(NamedTuple):
-    """Either the ``word`` with which to declare a name, or the ``reason`` why none is offered."""
+    """The ``word`` with which to declare a name, if any, and the ``reason`` for it or for none."""
 
     word: str = ""
     reason: str = ""
+    #: What to declare, if that is not the name itself: y for the y_k of a sequence.
+    name: str = ""
 
 
 def advice_on(name: str, scope: Names) -> Advice:
     """How to declare a name, to judge by how the manuscript uses it."""
     usage, own = scope.usage, name if is_average(name) else name.split()[-1]
+    if (letter := _SUBSCRIPT.sub("", name)) != name and letter in usage.indexed:
+        is_matrix = letter in usage.as_operator and _is_transposed(usage.as_operator[letter])
+        kind = _shape_of(letter) if is_matrix else "sequence"
+        return Advice(f"{_range(name, scope)} {kind}", name=letter)
+    if name in scope.indices:
+        return Advice("integer")
+    if name in scope.sizes or (name in scope.counts and scope.indices):
+        return Advice("positive integer" if name in scope.sizes else "nonnegative integer")
     own = own if own in usage.as_factor or own in usage.brackets else own.partition("^")[0]
     if name == "d":
         return Advice(reason="is read as a differential only in an integral or a derivative")
@@ -41,11 +55,23 @@ def advice_on(name: str, scope: Names) -> Advice:
     if name in scope.called or own in usage.calls or usage.may_be_function(own):
         call = usage.calls.get(own)
         seen = f", as in {quoted(call)} at {call.place}" if call else ""
-        remedy = f"a function needs a definition, as in `define {name}(x) = …`"
+        if (
+            call
+            and not needs_evidence(own)
+            and not _OPERATOR.match(name)
+            and own not in usage.as_operator
+        ):
+            return Advice(f"{_range(own, scope)} function", f"it is called{seen}")
+        remedy = f"define it, as in `define {name}(x) = …`, or declare it with the word `function`"
         return Advice(reason=f"is written as a function{seen}; {remedy}; {_IF_NUMBER}")
     if seen_as := usage.as_operator.get(own):
         kind = f"a matrix or an operator, as in {quoted(seen_as)} at {seen_as.place}"
-        return Advice(reason=f"is written as {kind}; define a matrix by its entries; {_IF_NUMBER}")
+        if _is_transposed(seen_as) and not _OPERATOR.match(name):
+            return Advice(f"{_range(own, scope)} {_shape_of(name)}", f"it is written as {kind}")
+        remedy = "declare a matrix with the word `matrix`"
+        return Advice(reason=f"is written as {kind}; {remedy}; {_IF_NUMBER}")
+    if scope.is_among_matrices and _shape_of(name) == "matrix" and not is_average(name):
+        return Advice(f"{_range(own, scope)} matrix", "it is a capital among matrices")
     for is_so, kind in (
         (is_dressed(name), "an operator or a vector"),
         (is_average(name), "an average"),
@@ -57,7 +83,21 @@ def advice_on(name: str, scope: Names) -> Advice:
             return Advice(reason=f"looks like {kind}; `define` it, or {_IF_NUMBER}")
     if name == "j":
         return Advice(reason=f"may be the imaginary unit, which `define j = i` says; {_IF_NUMBER}")
-    return Advice("complex" if own in usage.may_be_complex else "real")
+    return Advice(word := _range(own, scope), WHY_COMPLEX * (word == "complex"))
+
+
+def _range(name: str, scope: Names) -> str:
+    return "complex" if name in scope.usage.may_be_complex else "real"
+
+
+def _is_transposed(seen: str) -> bool:
+    return any(seen.endswith(f"{x}}}") for x in TRANSPOSES)
+
+
+def _shape_of(name: str) -> str:
+    """A capital is taken for a matrix, and any other letter for a vector."""
+    letter = re.sub(r"^(\\\w+\{)*\\?", "", name)
+    return "matrix" if letter[0].isupper() else "vector"
 
 
 def _may_be_complex(name: str, scope: Names) -> bool:
@@ -67,9 +107,9 @@ def _may_be_complex(name: str, scope: Names) -> bool:
 
 def undeclared_reason(name: str, scope: Names) -> str:
     """The refusal of a marked formula that has this name."""
-    word, reason = advice_on(name, scope)
+    word, reason, letter = advice_on(name, scope)
     if not word:
         return f"{quoted(name)} is not declared, and {reason}"
-    why = f" ({WHY_COMPLEX})" if word == "complex" else ""
-    remedy = f"declare it, as in `% phasetrack: {word} {name}`{why}, or define it"
+    why = reason and f" ({reason})"
+    remedy = f"declare it, as in `% phasetrack: {word} {letter or name}`{why}, or define it"
     return f"{quoted(name)} is not declared; {remedy}"

@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from typing import NamedTuple
 
 from ...support.files import PathLike, as_path
 from ..statements.statement import Place
 from .advice import advice_on
-from .marks import Mark
+from .marks import Mark, read_mark
 from .printed.lines import labels_in
 from .reading import Reading, UndeclaredError
 from .tex.inputs import UnseenError
 from .tex.scanner import Display, Scanner
-from .tokens import UnreadableError, quoted
+from .tokens import UnreadableError, quoted, token
 
 #: An unknown command may hold "=" for many reasons, as in a picture. These names suggest a display.
 _LIKE_A_DISPLAY = re.compile(r"eq|align|math|cases|dgroup|^\\b(e|ea|en|a|al)$", re.IGNORECASE)
+_KINDS = ("function", "sequence", "matrix", "vector")
 
 
 class ListedDisplay(NamedTuple):
@@ -26,7 +28,7 @@ class ListedDisplay(NamedTuple):
     labels: list[str]
     mark: str | None
     problems: list[str]
-    #: The names to declare, under the words "real" and "complex".
+    #: The names to declare, under words such as "real" or "complex matrix".
     names: dict[str, list[str]]
 
     @property
@@ -71,16 +73,31 @@ def _listed(display: Display, reading: Reading, count: int) -> ListedDisplay:
     place, scope = display.opening.place, reading.scope
     if display.mark is None:
         reading.read(Mark(place, "check"), display, is_trial=True)
-    problems = [x.reason for x in reading.refusals[count:] if not isinstance(x, UndeclaredError)]
-    if display.mark is None:
-        del reading.refusals[count:]
     names: dict[str, list[str]] = {}
-    for name in scope.undeclared:
-        word, reason = advice_on(name, scope)
-        if word:
-            names.setdefault(word, []).append(name)
-        else:
-            problems.append(f"{quoted(name)} {reason}")
+    problems, end = _problems(reading, count, names), len(reading.refusals)
+    # A name that is no number is read in another way, so the display is tried again with it.
+    kinds: dict[str, list[str]] = {}
+    while new := {x: y for x, y in names.items() if x.endswith(_KINDS) and y != kinds.get(x)}:
+        kinds |= new
+        reading.scope, names = scope.inner(scope.glossary), {x: list(y) for x, y in kinds.items()}
+        for word, declared in kinds.items():
+            mark = read_mark(token(f"% phasetrack: {word} {', '.join(declared)}", place))
+            reading.read(mark, replace(display, tokens=mark.parts["formula"], problem=None))
+        start = len(reading.refusals)
+        reading.read(Mark(place, "check"), display, is_trial=True)
+        problems, reading.scope = _problems(reading, start, names), scope
+    del reading.refusals[end if display.mark else count :]
     action = display.mark.action if display.mark else None
-    labels = labels_in(display.tokens)
-    return ListedDisplay(place, labels, action, list(dict.fromkeys(problems)), names)
+    return ListedDisplay(place, labels_in(display.tokens), action, problems, names)
+
+
+def _problems(reading: Reading, start: int, names: dict[str, list[str]]) -> list[str]:
+    """What stops the latest display. The declarations that it lacks are added to ``names``."""
+    problems = [x.reason for x in reading.refusals[start:] if not isinstance(x, UndeclaredError)]
+    for name in reading.scope.undeclared:
+        word, reason, letter = advice_on(name, reading.scope)
+        if not word:
+            problems.append(f"{quoted(name)} {reason}")
+        elif not any((letter or name) in x for x in names.values()):
+            names.setdefault(word, []).append(letter or name)
+    return list(dict.fromkeys(problems))

@@ -11,24 +11,24 @@ from .tokens import Token, UnreadableError, quoted, tokens_of
 
 FACTS = ("positive", "negative", "nonnegative", "nonpositive", "real", "complex", "integer")
 #: The words with which a declaration begins.
-_DECLARING = (*FACTS, "number")
-_OTHER_KINDS = re.compile(
-    r"\s*(function|sequence|matrix|vector|random|gaussian|wiener|white|operator|hermitian|boson)s?\b"
-)
+_DECLARING = (*FACTS, "number", "function", "sequence", "matrix", "vector")
+_PLURALS = {f"{x}s": x for x in _DECLARING[len(FACTS) :]} | {"matrices": "matrix"}
+_OTHER_KINDS = re.compile(r"\s*(random|gaussian|wiener|white|operator|hermitian|boson)s?\b")
+_SHAPE = re.compile(r"(?<![\\\w{])(size|from)\b")
 ACTIONS = ("define", "assume", "check")
 _WORDS = (*ACTIONS, *_DECLARING, "begin", "end")
 #: The largest value of each option that takes a number.
 _LARGEST = {"digits": 300, "timeout": MAX_TIMEOUT}
 _OPTIONS = {
     "define": ("digits", "timeout", "inline", "as"),
-    "assume": ("determines", "inline"),
+    "assume": ("determines", "inline", "for all", "where"),
     "check": ("digits", "timeout", "definite", "where", "inline", "as"),
     "options": ("digits", "timeout"),
 }
 _MARK = re.compile(r"%+\s*phasetrack\s*:\s*([a-zA-Z]*)((?:\\.|[^%])*)(.*)")
 _NEARLY = re.compile(r"%[%!\s]*([a-z]{4,12}(?:[ _-]?tra[a-z]*)?)([\s:;,.=-]+)([a-z]*)(.*)")
 _OPTION = re.compile(
-    r"(?<![\\\w{])((?:digits|timeout)\s*=\s*[^\s,]*|(?:definite|where|determines|inline)\b"
+    r"(?<![\\\w{])((?:digits|timeout)\s*=\s*[^\s,]*|(?:definite|where|determines|inline|for all)\b"
     r"|as(?=\s+[^\s=<>+-]))"
 )
 _WORD = re.compile(r"\s*([a-zA-Z]{4,})(?![a-zA-Z])")
@@ -41,13 +41,15 @@ class Mark:
     place: Place
     action: str
     facts: tuple[str, ...] = ()
-    #: Whether a declaration has the word "number".
-    is_number: bool = False
+    #: The word that a declaration has after its range, such as "number" or "matrix", if any.
+    kind: str = ""
+    #: The number of the first row of the matrices that it declares.
+    first: int = 1
     digits: int | None = None
     timeout: float | None = None
     is_definite: bool = False
     is_inline: bool = False
-    #: Its LaTeX, under the keys "formula" (or the names declared), "where", "as" and "determines".
+    #: Its LaTeX, under the key "formula" (or the names declared) and those of its options.
     parts: dict[str, list[Token]] = field(default_factory=dict)
 
     @property
@@ -75,7 +77,7 @@ def read_mark(comment: Token) -> Mark:
     word, rest, remark = match.groups()
     if any(is_mark(remark[x.start() :][:200]) for x in re.finditer("%+", remark)):
         raise UnreadableError(place, "this line has a second mark; give each mark its own line")
-    if word in _DECLARING or _OTHER_KINDS.match(word):
+    if word in _DECLARING or word in _PLURALS or _OTHER_KINDS.match(word):
         return _declaration(place, word + rest)
     if word in ("begin", "end"):
         if rest.strip():
@@ -132,19 +134,35 @@ def _with_options(mark: Mark, rest: str) -> Mark:
 
 
 def _declaration(place: Place, text: str) -> Mark:
-    facts = []
-    while (word := _WORD.match(text)) and (near := _closest(word[1], _DECLARING)):
-        if word[1] != near:
+    words = []
+    while (word := _WORD.match(text)) and (
+        near := _PLURALS.get(word[1]) or _closest(word[1], _DECLARING)
+    ):
+        if word[1] not in (near, *_PLURALS):
             raise UnreadableError(place, f"{quoted(word[1])} is not a mark; did you mean `{near}`?")
-        facts.append(near)
+        words.append(near)
         text = text[word.end() :].lstrip(", \t")
-    if kind := _OTHER_KINDS.match(text):
-        reason = "cannot be declared: a name is a number, unless `define` gives it a value"
-        raise UnreadableError(place, f"a name of the kind `{kind[1]}` {reason}")
-    if not text.strip():
-        raise UnreadableError(place, f"`{' '.join(facts)}` needs names after it, between commas")
-    ranges, names = tuple(x for x in facts if x in FACTS), _latex(text, place)
-    return Mark(place, "declare", ranges, "number" in facts, parts={"formula": names})
+    if other := _OTHER_KINDS.match(text):
+        reason = "cannot be declared: a name is a number, a function, a sequence or a matrix"
+        raise UnreadableError(place, f"a name of the kind `{other[1]}` {reason}")
+    kind, *others = [x for x in words if x not in FACTS] or [""]
+    if others:
+        raise UnreadableError(place, f"a name cannot be both a {kind} and a {others[0]}")
+    names, *options = _SHAPE.split(text)
+    if not names.strip():
+        raise UnreadableError(place, f"`{' '.join(words)}` needs names after it, between commas")
+    mark = Mark(place, "declare", tuple(x for x in words if x in FACTS), kind)
+    mark.parts["formula"] = _latex(names, place)
+    for option, value in zip(options[::2], options[1::2], strict=True):
+        if kind not in ("matrix", "vector") or options.count(option) > 1:
+            raise UnreadableError(place, f"`{option}` is read once, after matrices or vectors")
+        if option == "size":
+            mark.parts[option] = _latex(value.rstrip(", \t"), place)
+        elif (number := value.strip(", \t")) in ("0", "1"):
+            mark.first = int(number)
+        else:
+            raise UnreadableError(place, "`from` gives the first index, which is 0 or 1")
+    return mark
 
 
 def _latex(text: str, place: Place) -> list[Token]:

@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 import sympy as sp
-from sympy.core.facts import InconsistentAssumptions
 
 from ...support.errors import InputError, PlacesError
 from ...support.faults import note_fault
@@ -21,16 +20,17 @@ from ..statements.derivation import Derivation
 from ..statements.statement import Origin, Place, RelationChain, Statement
 from .advice import undeclared_reason
 from .audit import require_all_used
-from .formulas.names import Names, Spelling, UnusableError, as_name
+from .formulas.names import Names, UnusableError, as_name
 from .formulas.reader import FormulaReader
 from .formulas.usage import Usage
 from .marks import Mark
+from .meaning.declaring import declare
 from .meaning.relations import ReadLink, Relations
 from .meaning.signs import with_each_sign
 from .printed.equations import chains_in
 from .printed.tidying import tidied
 from .tex.scanner import Display, Scanner
-from .tokens import Token, UnreadableError, quoted, split, stripped, unreadable
+from .tokens import Token, UnreadableError, split, stripped, unreadable
 from .vocabulary import AND
 
 #: Of more refusals than this, the rest are only counted.
@@ -150,29 +150,33 @@ class Reading:
     def read(self, mark: Mark, display: Display, is_trial: bool = False) -> None:
         """Carry out a mark. In a trial, the display is only read, and nothing is added."""
         self.scope.undeclared.clear()
-        self.scope.called.clear()
+        for seen in (self.scope.called, self.scope.indices, self.scope.counts, self.scope.sizes):
+            seen.clear()
+        self.scope.is_among_matrices = False
         self._has_failed = False
         with self._collecting(display.opening.place):
             if display.problem:
                 raise display.problem
-            if mark.action == "declare":
-                for name in self._names(display.tokens):
-                    self._declare(name, mark)
-                return
             reader = FormulaReader(self.scope)
+            if mark.action == "declare":
+                for written in self._listed(display.tokens):
+                    with self._collecting(written[0].place):
+                        declare(reader, written, mark)
+                return
             chains = chains_in(display.tokens, display.opening, display.has_physics)
             for sign in (x for chain in chains for x in chain.signs):
                 sign.has_aside |= self._may_restrict(display.aside)
             links = Relations(
                 reader, mark, chains, self._collecting, self._is_sound, self._define
             ).links()
+            every = [*self._symbols(mark.parts.get("for all", []))]
             if not self._is_sound():
                 return
             require_all_used(display.tokens, display.opening)
             for key in ("where", "as"):
                 require_all_used(mark.parts.get(key, ()))
             if mark.action == "assume":
-                self._assume(links, mark)
+                self._assume(links, mark, every)
             elif not is_trial:
                 self._check(links, mark)
 
@@ -201,36 +205,19 @@ class Reading:
             self.refusals.append(UnreadableError(place, reason))
         self._has_failed = True
 
-    def _names(self, tokens: Sequence[Token]) -> Iterator[Spelling]:
+    def _listed(self, tokens: Sequence[Token]) -> Iterator[list[Token]]:
         for written in filter(None, split(stripped(tidied(tokens)), (",", AND))):
-            for [part] in with_each_sign([written]):
-                if name := as_name(part):
-                    yield name
-                else:
-                    reason = (
-                        "is not a name; give names such as \\kappa, V_{qq} or x', between commas"
-                    )
-                    self.refusals.append(unreadable(part, reason))
+            yield from (part for [part] in with_each_sign([written]))
 
-    def _declare(self, name: Spelling, mark: Mark) -> None:
-        scope, word = self.scope, name.whole
-        with self._collecting(name.letters[0].place):
-            if mark.is_number:
-                scope.numbers.add(word)
-                if not mark.facts and word in scope.known:
-                    return
-            try:
-                symbol = sp.Symbol(word, **dict.fromkeys(mark.facts or ["complex"], True))
-            except InconsistentAssumptions:
-                raise InputError(f"no number is {' and '.join(mark.facts)}") from None
-            earlier = scope.known.get(word, symbol)
-            if earlier is not None and earlier != symbol:
-                state = "declared otherwise" if scope.symbol(word) else "defined"
-                raise InputError(
-                    f"{quoted(word)} is already {state}; declare a name once, before it is "
-                    "defined, with all its properties together as in `positive integer n`"
-                )
-            scope.add(name, earlier)
+    def _symbols(self, tokens: Sequence[Token]) -> Iterator[sp.Basic]:
+        """What the names after `determines` or `for all` were declared to be."""
+        for written in self._listed(tokens):
+            if (name := as_name(written)) is None:
+                raise unreadable(written, "is not a name; give names between commas")
+            if isinstance(symbol := self.scope.known.get(name.whole), sp.Basic):
+                yield symbol
+            elif name.whole not in self.scope.undeclared:
+                raise unreadable(written, "is not a declared name")
 
     def _new_id(self, label: str | None) -> str | None:
         return None if label in self.derivation._ids else label
@@ -238,23 +225,39 @@ class Reading:
     def _define(self, entry: Defined) -> None:
         self.derivation._add_definition(replace(entry, id=self._new_id(entry.id)))
 
-    def _assume(self, links: list[ReadLink], mark: Mark) -> None:
-        scope, determined = self.scope, []
-        for name in self._names(mark.parts.get("determines", [])):
-            symbol = scope.known.get(name.whole)
-            if not isinstance(symbol, sp.Basic):
-                raise UnreadableError(mark.place, f"{quoted(name.whole)} is not a declared name")
-            determined.append(symbol)
-        sign = links[0].sign
-        id, place = self._new_id(sign.equation.label), sign.token.place
-        assumed = Assumed(scope.glossary, _chains(links), (), tuple(determined), id, place)
-        self.derivation._add_assumption(assumed)
-        for link in (x.link for x in links):
-            scope.assumed |= (names := scope.glossary.needed_for(link.whole))
-            if link.sign == "==":
-                scope.tied |= names
-                fixed = scope.glossary.needed_for(sp.Tuple(*determined))
-                scope.determine(fixed & names or fixed, names)
+    def _assume(self, links: list[ReadLink], mark: Mark, every: list[sp.Basic]) -> None:
+        """Add one assumption, or more if its links differ in the values for which they hold."""
+        scope, determined = self.scope, tuple(self._symbols(mark.parts.get("determines", [])))
+        groups: dict[tuple[tuple[sp.Basic, ...], ...], list[ReadLink]] = {}
+        for x in links:
+            present = scope.glossary.needed_for(sp.Tuple(*x.link.whole, *x.hypotheses))
+            variables = (y for y in dict.fromkeys((*every, *x.every)) if y in present)
+            groups.setdefault((tuple(variables), x.hypotheses), []).append(x)
+        if absent := [x for x in every if not any(x in variables for variables, _ in groups)]:
+            raise InputError(
+                f"the mark says `for all {absent[0]}`, but the formula has no such name"
+            )
+        for (for_all, where), own in groups.items():
+            sign = own[0].sign
+            id, place = self._new_id(sign.equation.label), sign.token.place
+            self.derivation._add_assumption(
+                Assumed(
+                    scope.glossary,
+                    _chains(own),
+                    (),
+                    determined,
+                    id,
+                    place,
+                    for_all=for_all,
+                    where=where,
+                )
+            )
+            for link in (x.link for x in own):
+                scope.assumed |= (names := scope.glossary.needed_for(link.whole) - set(for_all))
+                if link.sign == "==":
+                    scope.tied |= names
+                    fixed = scope.glossary.needed_for(sp.Tuple(*determined))
+                    scope.determine(fixed & names or fixed, names)
 
     def _check(self, links: list[ReadLink], mark: Mark) -> None:
         """Add one check for each numbered equation, or more if its links differ in conditions."""

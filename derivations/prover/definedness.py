@@ -16,7 +16,6 @@ from ..statements.variables import BINDERS, variables_of
 from .cost import is_modest
 from .enclosures.evaluation import Point
 from .enclosures.values import quick_scope
-from .instances import is_abstract
 from .known_functions import row
 from .points import points
 from .preparation import UnreachableError, prepared
@@ -25,6 +24,7 @@ from .scalars.special_points import solutions
 from .signs.calculus import certain
 from .solving.implicit import with_solutions_resolved
 from .trial import Trial
+from .unknowns.lowering import is_abstract
 
 _NOT_PLAIN = (*BINDERS, sp.Derivative, sp.Subs, sp.Order, sp.MatrixExpr, sp.Indexed, AppliedUndef)
 
@@ -72,6 +72,8 @@ def _always_needed(expr: sp.Basic) -> Iterator[sp.Basic]:
 
 def has_a_value(problem: Problem, budget: Budget) -> bool | None:
     """Whether all of the tuple on the left has a value at some point. None if none is found."""
+    if is_abstract(problem.whole):
+        return None
     if not (budget.may_search or all(map(is_modest, problem.whole))):
         raise NeedsSearchError
     problem = prepared(with_solutions_resolved(problem, budget))

@@ -20,9 +20,11 @@ from sympy.core.function import Application, AppliedUndef
 
 from ...symbolic.arithmetic.powers import HeldPower
 from ...symbolic.arithmetic.roots import FactorCoefficient, RootSum
+from ..statements.kinds.notation import MatrixEntry
 from ..statements.solutions import Solution
 from .enclosures import functions as balls
 from .enclosures.functions import by_order
+from .enclosures.matrices import Eliminated
 from .signs.calculus import certain
 
 #: From a function's arguments to some expressions in them.
@@ -235,7 +237,7 @@ _GRAMMAR = (
     *(sp.Integral, sp.Sum, sp.Product, sp.Limit, sp.Derivative, sp.Subs, sp.Order, sp.CRootOf),
     *(sp.MatrixExpr, sp.MatrixBase, sp.Trace, sp.Determinant, sp.Indexed, sp.IndexedBase, sp.Idx),
     *(AppliedUndef, sp.matrices.expressions.matexpr.MatrixElement, sp.hyper),
-    *(*OF_ROOTS, Solution),
+    *(*OF_ROOTS, Solution, MatrixEntry, Eliminated, sp.Lambda),
 )
 #: SymPy takes conj f(x) to be f(conj x) for these even on the cut, where that is false.
 _WRONGLY_MIRRORED: tuple[type, ...] = (sp.loggamma, sp.uppergamma, sp.lowergamma)

@@ -37,6 +37,8 @@ class Problem:
     caveat: str = ""
     #: It says nothing where one of these is zero, although the user's statement may.
     divisors: tuple[sp.Expr, ...] = ()
+    #: The number by which a message names the first row of a matrix.
+    first: int = 0
 
     @property
     def gap(self) -> sp.Expr:
@@ -144,6 +146,11 @@ class Budget:
     def seconds(self) -> float:
         """The time that is left."""
         return self.deadline - time.monotonic()
+
+    def require_search(self) -> None:
+        """Hand the task to a worker, unless this is one."""
+        if not self.may_search:
+            raise NeedsSearchError
 
 
 class Provisional(NamedTuple):

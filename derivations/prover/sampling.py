@@ -80,13 +80,13 @@ def fits(x: sp.Symbol, value: sp.Expr) -> bool:
 
 def describe(point: Point) -> tuple[str | None, str | None]:
     """The value of p, which a failure gives apart, and those of the other symbols."""
-    named = sorted((x.name, _text(value)) for x, value in point.items())
+    named = sorted((x.name, text_of(value)) for x, value in point.items())
     p = next((entry for entry in named if entry[0] == "p"), None)
     others = joined(equals(*entry) for entry in named if entry is not p)
     return p and p[1], others or None
 
 
-def _text(value: sp.Expr) -> str:
+def text_of(value: sp.Expr) -> str:
     """The exact value if that is short, and otherwise its first digits."""
     if value.has(Solution):
         return f"about {value.evalf(12)}"

@@ -10,6 +10,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ...support.messages import listed
+from ..statements.kinds.notation import DeclaredMatrix
 from .printing import Notation
 
 #: SymPy's properties, with those that say most first. Any other is named after these.
@@ -43,7 +44,8 @@ def declarations(names: Iterable[Any], formulas: sp.Basic, notation: Notation) -
         if isinstance(name, sp.MatrixSymbol):
             rows, columns = (f"({x})" if " " in x else x for x in map(notation.latex, name.shape))
             shape = rf"${rows} \times {columns}$"
-            phrases = f"is any {shape} matrix", f"are any {shape} matrices"
+            details = "".join(f" {x}" for x in _details(name))
+            phrases = f"is any {shape} matrix{details}", f"are any {shape} matrices{details}"
         elif not isinstance(name, sp.Symbol):
             facts = _facts(name.default_assumptions)
             values = f", whose values {_phrases(facts)[1]}" if facts else ""
@@ -64,7 +66,7 @@ def kind_of(name: Any, formulas: sp.Basic) -> str:
     """What a name of these formulas stands for, in plain text, such as "positive number"."""
     if isinstance(name, sp.MatrixSymbol):
         rows, columns = (str(x) if x.is_Atom else f"({x})" for x in name.shape)
-        return f"{rows}×{columns} matrix"
+        return " ".join([f"{rows}×{columns} matrix", *_details(name)])
     if not isinstance(name, sp.Symbol):
         return f"function, whose value is any {_number(_facts(name.default_assumptions))}"
     for base in (x for x in formulas.atoms(sp.IndexedBase) if x.label == name):
@@ -72,6 +74,14 @@ def kind_of(name: Any, formulas: sp.Basic) -> str:
     for index in (x for x in formulas.atoms(sp.Idx) if x.label == name and x.upper is not None):
         return f"integer from {index.lower} to {index.upper}"
     return _number(_facts(name.assumptions0))
+
+
+def _details(matrix: sp.MatrixSymbol) -> list[str]:
+    """What a manuscript has declared of a matrix, besides its shape."""
+    if not isinstance(matrix, DeclaredMatrix):
+        return []
+    entries = _number(_facts(sp.Symbol("x", **matrix.facts).assumptions0))
+    return [f"of {entries}s", *["counted from 0"] * (matrix.first == 0)]
 
 
 def _number(facts: tuple[str, ...]) -> str:

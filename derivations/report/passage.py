@@ -110,7 +110,12 @@ class Passage:
             return Numbered(part, [notation.chain((part.name, part.value), ("==",))], [])
         if isinstance(part, Assumed):
             chains = [notation.chain(x.sides, x.signs) for x in part.chains]
-            return Numbered(part, [*chains, *([notation.latex(x)] for x in part.conditions)], [])
+            chains += ([notation.latex(x)] for x in part.conditions)
+            reach = [notation.latex(x) for x in part.where]
+            if names := ", ".join(map(notation.latex, part.for_all)):
+                given = [rf"\ \text{{with}}\ {x}" for x in reach[:1]]
+                reach[:1] = ["".join([rf"\text{{all}}\ {names}", *given])]
+            return Numbered(part, chains, reach)
         return Numbered(part, *_typeset(part.statement, notation))
 
 

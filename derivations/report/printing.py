@@ -290,9 +290,47 @@ class _FormulaPrinter(LatexPrinter):  # type: ignore[misc]
 
     def _print_MatrixElement(self, entry: sp.Expr) -> str:
         """A manuscript counts rows and columns from 1, and Python counts them from 0."""
-        if not self.keeps_order:
-            return str(super()._print_MatrixElement(entry))
-        return f"{as_unit(self._print(entry.parent))}_{{{entry.i + 1}{entry.j + 1}}}"
+        return self._subscripted(entry.parent, [x + int(self.keeps_order) for x in entry.args[1:]])
+
+    def _print_Subscripted(self, entry: sp.Expr) -> str:
+        return self._subscripted(entry.args[0], entry.indices)
+
+    _print_Indexed = _print_Subscripted
+
+    def _print_KroneckerDelta(self, delta: sp.Expr) -> str:
+        return r"\delta" + self._indices(delta.args[:2])
+
+    def _subscripted(self, whole: sp.Basic, indices: Sequence[sp.Basic]) -> str:
+        """An entry. Brackets keep its indices apart from the scripts of a name such as V_F."""
+        text = self._print(whole)
+        is_name = isinstance(whole, sp.MatrixSymbol | sp.IndexedBase) and "_" not in outermost(text)
+        is_enclosed = isinstance(whole, sp.MatrixBase | sp.BlockMatrix)
+        return (text if is_name or is_enclosed else rf"\left[{text}\right]") + self._indices(
+            indices
+        )
+
+    def _indices(self, indices: Sequence[sp.Basic]) -> str:
+        are_short = all(x.is_Symbol or x in range(10) for x in indices)
+        return f"_{{{(' ' if are_short else ',').join(map(self._script, indices))}}}"
+
+    def _print_Entrywise(self, matrix: sp.Expr) -> str:
+        return self._print(matrix.args[0])
+
+    def _print_FunctionMatrix(self, matrix: sp.FunctionMatrix) -> str:
+        place, body = matrix.lamda.args
+        return rf"\left[{self._print(body)}\right]{self._indices(place)}"
+
+    def _print_Identity(self, matrix: sp.Expr) -> str:
+        return r"\mathbf{1}" if "I" in self.letters else "I"
+
+    def _print_ZeroMatrix(self, matrix: sp.Expr) -> str:
+        return "0"
+
+    def _print_Trace(self, trace: sp.Trace) -> str:
+        """A row times a column is read as the trace of its one entry."""
+        if self.keeps_order and trace.arg.shape == (1, 1):
+            return self._print(trace.arg)
+        return self._call(r"\operatorname{tr}", trace.args)
 
     def _print_Determinant(self, determinant: sp.Expr) -> str:
         return self._call(r"\det", determinant.args)

@@ -21,6 +21,7 @@ from ..prover.problem import compares_matrices
 from ..statements.background import Tiers
 from ..statements.check import Check, Settled
 from ..statements.hypotheses import Hypotheses
+from ..statements.kinds.notation import first_indices
 from ..statements.statement import Link
 from ..statements.variables import BINDERS, variables_of
 from .emptiness import require_values
@@ -63,10 +64,11 @@ class CheckJudge(Judge):
     def _begin_link(self, link: Link, asker: Asker) -> None:
         """Start the first attempt, in the hope that the earlier checks will pass."""
         settled = self.claim.settled(link, asker.statement)
+        asker = _for(link, settled, asker)
         link, near = settled.link, settled.given.tiers(settled.link.whole).near
         hoped = [x for check in self._sharing_operations(link) for x in self._of(check)._hoped_for]
         posed, used = _with_closed_forms(link, [x for x in hoped if set(x.hypotheses) <= set(near)])
-        _for(settled, asker).begin(link, near, posed if used else None)
+        asker.begin(link, near, posed if used else None)
 
     @cached_property
     def _hoped_for(self) -> list[Lemma]:
@@ -92,7 +94,7 @@ class CheckJudge(Judge):
 
     def _decide(self, link: Link, asker: Asker) -> Evidence:
         settled = self.claim.settled(link, asker.statement)
-        asker = _for(settled, asker)
+        asker = _for(link, settled, asker)
         require_sound_definitions(self.claim, link, settled, asker)
         link, tiers = settled.link, settled.given.tiers(settled.link.whole)
         attempt, found = self._first_pass(link, tiers, asker)
@@ -224,9 +226,10 @@ class CheckJudge(Judge):
         return found
 
 
-def _for(settled: Settled, asker: Asker) -> Asker:
+def _for(written: Link, settled: Settled, asker: Asker) -> Asker:
     """An asker that shows the cross-check this relation just as the user wrote it."""
-    return replace(asker, verbatim=settled.verbatim, given=settled.given)
+    first = min(first_indices(written.whole), default=0)
+    return replace(asker, verbatim=settled.verbatim, given=settled.given, first=first)
 
 
 def _with_closed_forms(link: Link, lemmas: list[Lemma]) -> tuple[Link, list[Lemma]]:

@@ -9,7 +9,8 @@ from ..evidence import UndecidedError
 from ..prover.problem import USUAL_SECONDS, Budget, Problem
 from ..prover.solving.implicit import with_solutions_resolved
 from ..statements.background import Background
-from ..statements.kinds.matrices import written_out
+from ..statements.kinds.matrices import has_known_entries, written_out
+from ..statements.kinds.notation import MatrixEntry
 from ..statements.solutions import Solution
 from .pool import within
 
@@ -24,8 +25,9 @@ def expanded(expr: sp.Basic, background: Background) -> sp.Basic:
             found = within(_in_formulas, problem, USUAL_SECONDS)
         except UndecidedError as error:
             raise InputError(str(error)) from None
-    sizes = sp.Tuple(*(x.shape for x in found.atoms(sp.MatrixExpr)))
-    return found if found.has(sp.MatrixSymbol) or sizes.free_symbols else written_out(found)
+    if has_known_entries(found) and not (found := written_out(found)).has(MatrixEntry):
+        return found
+    return found.replace(MatrixEntry, lambda matrix, row, column: matrix[row, column])
 
 
 def _in_formulas(problem: Problem, budget: Budget) -> sp.Basic:

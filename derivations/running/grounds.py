@@ -33,8 +33,19 @@ def assumptions(check: Check, given: Collection[sp.Basic] | None = None) -> dict
     for part in check.background.assumptions:
         if given is None or any(x in given for x in check.background.relations(part)):
             formulas = [as_text(x, check.statement) for x in (*part.chains, *part.conditions)]
-            found[part] = Ground(Support.ASSUMPTION, part.id or "", ", ".join(formulas))
+            found[part] = Ground(
+                Support.ASSUMPTION,
+                part.id or "",
+                ", ".join(formulas) + _reach(part, check.statement),
+            )
     return found
+
+
+def _reach(part: Assumed, statement: Statement) -> str:
+    """The words that say for which values an assumption holds."""
+    names = ", ".join(x.name for x in part.for_all)
+    conditions = " and ".join(_operand(x, statement) for x in part.where)
+    return (names and f" for all {names}") + (conditions and f" where {conditions}")
 
 
 def definitions(check: Check) -> Iterator[Ground]:

@@ -48,6 +48,8 @@ class Asker:
     is_screening: bool = False
     #: The time that each question has taken. Copies of the asker share this.
     spent: list[float] = field(default_factory=list)
+    #: The number that the user gives to the first row of a matrix.
+    first: int = 0
 
     def begin(
         self,
@@ -131,7 +133,10 @@ class Asker:
             relations = [Link(left, ">=", value - margin), Link(left, "<=", value + margin)]
         options = self.statement.digits, self.statement.is_definite
         determined = self.given.determined(hypotheses)
-        return [Problem(*x, hypotheses, *options, determined=determined) for x in relations]
+        return [
+            Problem(*x, hypotheses, *options, determined=determined, first=self.first)
+            for x in relations
+        ]
 
 
 def are_contradictory(

@@ -20,6 +20,7 @@ from ..prover.points import points
 from ..prover.preparation import prepared
 from ..prover.problem import Budget, NeedsSearchError, Problem
 from ..prover.sampling import describe, fits
+from ..prover.unknowns.lowering import is_abstract
 from ..statements.background import Tiers
 from ..statements.hypotheses import Hypotheses
 from ..statements.solutions import Solution
@@ -94,7 +95,7 @@ def _completed(
     every = whole.tiers(sp.Tuple(link.whole, *met)).every if asker.given.whole else tiers.every
     others = tuple(x for x in every if x not in met)
     determined = whole.determined(others)
-    if sp.Tuple(*others).has(Solution):
+    if sp.Tuple(*others).has(Solution) or is_abstract(sp.Tuple(*others)):
         return None
     # A determined symbol that was set aside has had no part in the counterexample.
     free = sp.Tuple(*met).free_symbols if asker.given.whole else determined

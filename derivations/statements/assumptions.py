@@ -6,15 +6,19 @@ from dataclasses import dataclass
 from functools import partial
 
 import sympy as sp
+from sympy.matrices.expressions.matexpr import MatrixElement
 
 from ...support.caching import cached_property
+from ...support.errors import InputError, refuse, show
 from .definitions import Defined
 from .glossary import Glossary
 from .hypotheses import Hypotheses
-from .kinds.matrices import written_out
+from .kinds.matrices import has_known_entries, written_out
+from .kinds.notation import ForAll
 from .settling import CALL, Settler, Sized, Surroundings
 from .statement import Link, Place, RelationChain, require_comparable
 from .ties import Tie, ties_in
+from .variables import fresh
 
 _AT = sp.Function("at")
 
@@ -24,7 +28,8 @@ class Assumed:
     """Relations that are in force for every later check.
 
     ``conditions`` holds what cannot be written as a chain, such as an Or. ``determines`` names the
-    symbols that the equations fix, which are from then on functions of their other symbols.
+    symbols that the equations fix, which are from then on functions of their other symbols. The
+    relations hold ``for_all`` values of some symbols that meet the conditions ``where``.
     """
 
     glossary: Glossary
@@ -39,14 +44,31 @@ class Assumed:
     is_own: bool = False
     #: Whether a search has already found no contradiction among this and the earlier assumptions.
     is_consistent: bool = False
+    for_all: tuple[sp.Symbol, ...] = ()
+    where: Hypotheses = ()
 
     def __post_init__(self) -> None:
         self.known = len(self.glossary.entries) if self.known < 0 else self.known
+        if self.determines and (self.for_all or self.where):
+            raise InputError(
+                "an assumption with `for all` or `where` cannot also determine a symbol"
+            )
+        for x in self.for_all:
+            if not isinstance(x, sp.Symbol) or x.name in self.glossary.entries:
+                raise refuse("each name after `for all`", x, "a symbol that is not defined")
+            if x not in self.glossary.needed_for(self.whole):
+                raise InputError(
+                    f"the assumption is said to hold for all {show(x)}, but has no such symbol"
+                )
+            if any(sp.Tuple(*y.shape).has(x) for y in self.whole.atoms(sp.MatrixSymbol)):
+                raise InputError(f"{show(x)} is the size of a matrix, so it has one value")
 
     @property
     def whole(self) -> sp.Tuple:
         """Every formula in it, with the names that the user wrote."""
-        return sp.Tuple(*(side for x in self.chains for side in x.sides), *self.conditions)
+        return sp.Tuple(
+            *(side for x in self.chains for side in x.sides), *self.conditions, *self.where
+        )
 
     @cached_property
     def varied(self) -> set[str]:
@@ -65,12 +87,13 @@ class Assumed:
 
         An inequality between matrices stays whole, since each check reads it in its own order.
         """
-        found = [settler.settled(x, self.known) for x in self.conditions]
+        settled = partial(settler.settled, known=self.known, every=self._variables)
+        found = [settled(x) for x in self.conditions]
         for link in (link for chain in self.chains for link in chain):
-            left, right = settler.settled(link.whole, self.known)
+            left, right = settled(link.whole)
             require_comparable(Link(left, link.sign, right), False)
             pairs, whole = [(left, right)], sp.Tuple(left, right)
-            if (left.is_Matrix or right.is_Matrix) and not whole.has(sp.MatrixSymbol):
+            if (left.is_Matrix or right.is_Matrix) and has_known_entries(whole):
                 shape = (left if left.is_Matrix else right).shape
                 zero = sp.ImmutableMatrix.zeros(*shape)
                 left, right = (written_out(x) if x.is_Matrix else zero for x in whole)
@@ -78,7 +101,20 @@ class Assumed:
                     list(zip(left, right, strict=True)) if link.sign == "==" else [(left, right)]
                 )
             found += (sp.Rel(a, b, link.sign, evaluate=False) for a, b in pairs)
-        return (*found, *self._cancelled)
+        if not (self.for_all or self.where):
+            return (*found, *self._cancelled)
+        condition = sp.And(*map(settled, self.where), evaluate=False) if self.where else sp.true
+        return tuple(ForAll(self._variables.values(), x, condition) for x in found)
+
+    @cached_property
+    def _variables(self) -> dict[sp.Basic, sp.Basic]:
+        """A fresh symbol for each that takes all values. An index takes only whole ones."""
+        entries = self.whole.atoms(sp.Indexed, MatrixElement)
+        indices = {x for entry in entries for index in entry.args[1:] for x in index.free_symbols}
+        facts = {x: {y for y, holds in x.assumptions0.items() if holds} for x in self.for_all}
+        return {
+            x: fresh(x.name, -1, *sorted(facts[x]), *["integer"] * (x in indices)) for x in facts
+        }
 
     @cached_property
     def _cancelled(self) -> list[sp.Basic]:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, overload
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
+from sympy.matrices.expressions.matexpr import MatrixElement
 
 from ...support import inputs
 from ...support.errors import InputError, refuse, show
@@ -17,7 +18,7 @@ from .assumptions import Assumed
 from .check import Check
 from .claim import DEFAULT_P, Claim, read_id, read_title
 from .definitions import Defined
-from .hypotheses import read_hypotheses
+from .hypotheses import Where, read_hypotheses
 from .outline import Outline, Prose
 from .statement import Place, Stated, Statement, read_chains, read_side, read_statement
 from .ties import Variation, motion_of
@@ -85,13 +86,19 @@ class Derivation:
     def define(self, name: _Name, value: object, *, id: str | None = None) -> _Name:
         """Define ``name``, which is a Symbol, a MatrixSymbol or a call such as f(x), and return it.
 
+        An entry such as V[k, l] or y[k] defines its matrix or its sequence, for all indices.
         The page keeps the name. The checks put the value in its place before anything is
         differentiated, so write ``Derivative(name, x)``: SymPy turns ``name.diff(x)`` into 0.
         """
         from ..running.screening import require_convergent
 
-        if not isinstance(name, sp.Symbol | sp.MatrixSymbol | AppliedUndef):
-            raise refuse("the name", name, "a Symbol, a MatrixSymbol or a call such as f(x)")
+        whole = name.parent if isinstance(name, MatrixElement) else name
+        if not isinstance(whole, sp.Symbol | sp.MatrixSymbol | AppliedUndef | sp.Indexed):
+            raise refuse(
+                "the name",
+                name,
+                "a Symbol, a MatrixSymbol or a call such as f(x), or an entry such as V[k, l]",
+            )
         entry = Defined(name, read_side(value), None if id is None else read_id(id))
         if not entry.value.free_symbols:  # otherwise, later assumptions may make it converge
             require_convergent(self._outline.background(), entry)
@@ -104,12 +111,17 @@ class Derivation:
         *,
         id: str | None = None,
         determines: sp.Basic | Iterable[sp.Basic] = (),
+        for_all: sp.Basic | Iterable[sp.Basic] = (),
+        where: Where = None,
     ) -> None:
         """Put a relation in force for every later check.
 
         It is a SymPy relation between scalars or matrices, an And or an Or of them, or a pair of
         equal sides. ``determines`` names the symbols that its equations fix. Each of those is
         then a function of the other symbols, and moves with them in a derivative or a limit.
+
+        Each symbol has one fixed value, except those named in ``for_all``. The relation holds for
+        every value of those that meets the conditions ``where``.
         """
         from ..running.screening import require_consistent_assumptions
 
@@ -125,8 +137,18 @@ class Derivation:
             chains = read_chains(sp.And(*relations, evaluate=False)) if relations else ()
             conditions = [x for x in conditions if not isinstance(x, sp.Rel)]
         id = None if id is None else read_id(id)
-        assumed = Assumed(glossary, chains, tuple(conditions), tuple(fixed), id)
-        if assumed.whole:  # SymPy turns M > 0 into True if M was declared positive
+        every = inputs.several(for_all, 1000) if chains or conditions else []
+        every = [x.label if isinstance(x, sp.Idx) else x for x in every]
+        assumed = Assumed(
+            glossary,
+            chains,
+            tuple(conditions),
+            tuple(fixed),
+            id,
+            for_all=tuple(every),
+            where=read_hypotheses(where),
+        )
+        if chains or conditions:  # SymPy turns M > 0 into True if M was declared positive
             self._require_determinable(assumed)
             require_consistent_assumptions(self._outline.background(assumed))
             self._add_assumption(assumed)

@@ -10,6 +10,7 @@ from sympy.core.function import AppliedUndef
 from ...support.errors import InputError, refuse, show
 from .definitions import Defined, names_in
 from .settling import Settler
+from .statement import are_alike
 from .variables import variables_of
 
 _NAMED = (AppliedUndef, sp.Symbol, sp.MatrixSymbol)
@@ -47,9 +48,17 @@ class Glossary:
         name, value, word = entry.name, entry.value, str(entry.head.name)
         parameters = set(entry.parameters)
         if len(parameters) < len(entry.parameters) or not all(x.is_Symbol for x in parameters):
-            raise refuse("the arguments of a defined function", name, "distinct symbols")
+            role = (
+                "arguments of a defined function" if name.is_Function else "indices of a definition"
+            )
+            raise refuse(f"the {role}", name, "distinct symbols")
+        if (
+            isinstance(entry.head, sp.MatrixSymbol)
+            and parameters & sp.Tuple(*entry.head.shape).free_symbols
+        ):
+            raise InputError(f"an index of {show(name)} is also in the size of {word}")
         shapes = [x.shape if x.is_Matrix else "a scalar" for x in (name, value)]
-        if shapes[0] != shapes[1]:
+        if not are_alike(*shapes):
             raise InputError(
                 f"{word} and its value differ in shape: {shapes[0]} and {shapes[1]}; the name of a "
                 "matrix must be a MatrixSymbol of the same shape"
@@ -68,7 +77,12 @@ class Glossary:
             )
         for x in parameters:
             self._require_free(x, f"an argument of {word}")
-        self.use(value, parameters)
+        self.use(
+            sp.Tuple(value, *entry.head.shape)
+            if isinstance(entry.head, sp.MatrixSymbol)
+            else value,
+            parameters,
+        )
         self._varied[word] = self.varied_in(value) | {x.name for x in parameters}
         self.has_delta |= value.has(sp.DiracDelta)
         self._numbers[word] = len(self.entries)
@@ -82,20 +96,20 @@ class Glossary:
             for variable in variables_of(node) if node.args else ():
                 self._require_free(variable, "the variable of a derivative, integral, sum or limit")
                 has_variables = True
-            if not isinstance(node, _NAMED):
+            if not isinstance(node, (*_NAMED, sp.Indexed)):
                 continue
-            head = node.func if isinstance(node, AppliedUndef) else node
+            head, count = (own := Defined(node, node)).head, len(own.parameters)
             names.add(head)
             if (entry := self.entries.get(str(head.name))) is None:
                 continue
-            if head != entry.head or (head is not node and len(node.args) != len(entry.parameters)):
+            if head != entry.head or (head is not node and count != len(entry.parameters)):
                 raise InputError(
                     f"{show(node)} is not the {show(entry.name)} that was defined: they differ in "
                     "their assumptions, their shape or their number of arguments"
                 )
         if has_variables:
             # A variable of integration means nothing outside its integral.
-            names = {x for x in names if not isinstance(x, sp.Basic)} | (names & expr.free_symbols)
+            names = {x for x in names if not isinstance(x, sp.Basic)} | (names & names_in(expr))
         self._used |= {str(x.name) for x in names - (parameters or set())}
 
     def varied_in(self, expr: sp.Basic) -> set[str]:

@@ -14,10 +14,12 @@ from typing import NamedTuple, Protocol, TypeAlias
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
+from sympy.matrices.expressions.matexpr import MatrixElement
 
 from ...support import inputs
 from ...support.errors import InputError, show
 from .definitions import Defined
+from .kinds.notation import Entrywise, MatrixEntry, Subscripted
 from .solutions import EquationSystem, Solution
 from .statement import Numeral
 from .ties import Motion, Tie, Variation, motion_of
@@ -43,6 +45,7 @@ _OPERATIONS = {
     sp.Subs: "a substitution",
     sp.Order: "an expansion",
 }
+_ROW_AND_COLUMN = sp.symbols("row column")
 #: A settled formula, and how many parts it has.
 Sized: TypeAlias = tuple[sp.Basic, int]
 
@@ -135,14 +138,17 @@ class Settler:
         verbatim: bool = False,
         running: Sequence[sp.Basic] = (),
         values: Mapping[sp.Basic, sp.Basic] | None = None,
+        every: Mapping[sp.Basic, sp.Basic] | None = None,
     ) -> sp.Basic:
         """The formula, given the first ``known`` definitions.
 
         SymPy does its usual arithmetic on it, unless it is wanted ``verbatim`` for the cross-check.
         The ``running`` symbols vary throughout it, and the ``values`` take the place of others.
+        ``every`` gives a fresh symbol for each one that is to take all values.
         """
         moves = [Move(x, x, 1, "an expansion or an integral", False) for x in running]
         moves += [Move(x, value, 1, CALL) for x, value in (values or {}).items() if x != value]
+        moves += [Move(x, y, 1, "an assumption for all values") for x, y in (every or {}).items()]
         return self._settle(expr, Surroundings(known, verbatim, tuple(moves)))[0]
 
     def motion(self, move: Move) -> Motion:
@@ -174,10 +180,20 @@ class Settler:
             return node.value, 1
         if isinstance(node, sp.Float) and not context.is_verbatim:  # the cross-check reads its own
             return inputs.real("a float", node), 1
-        if isinstance(node, sp.Symbol | sp.MatrixSymbol):
+        if isinstance(node, sp.Symbol):
             return self._name(node, context)
-        if isinstance(node, AppliedUndef) and self.glossary.number(node.name) < context.known:
-            return self._call(node, context)
+        if isinstance(node, sp.MatrixSymbol):
+            return self._matrix(node, context)
+        if isinstance(node, Subscripted | MatrixElement | Entrywise):
+            if (plain := _with_plain_entries(node, context)) is not None:
+                return self._settle(plain, context)
+        elif isinstance(node, AppliedUndef | sp.Indexed):
+            call = Defined(node, node)
+            if self.glossary.number(call.head.name) < context.known:
+                return self._call(call, context)
+            self._driven(call.head, context)  # an assumption may tie it to what is varied
+        elif isinstance(node, sp.IndexedBase):
+            return node, 1
         if (variables := variables_of(node)) and all(x.is_Symbol for x in variables):
             return self._operation(node, context)
         if isinstance(node, sp.Lambda | sp.RootSum) and context.moves:
@@ -199,19 +215,41 @@ class Settler:
                 return self.defined(entry, context._replace(known=number))
         if move is not None and move.is_bound:
             return move.value, move.size
-        if x not in self._tied:
-            return (move.value, move.size) if move else (x, 1)
-        driven = set[sp.Basic]()
-        for other in (
-            other for other in context.moves if other.symbol != x and other.operation != HELD
-        ):
-            motion = self.motion(other)
-            driven |= motion.driven
-            if x in motion.doubtful:
-                raise _two_readings(other, x)
+        driven = self._driven(x, context)
         if move is not None:
             return move.value, move.size
         return self._solution(x, driven, context) if x in driven else (x, 1)
+
+    def _driven(self, x: sp.Basic, context: Surroundings) -> set[sp.Basic]:
+        """What moves with the other symbols that are varied here. It is refused if x only might."""
+        driven = set[sp.Basic]()
+        for other in context.moves if x in self._tied else ():
+            if other.symbol != x and other.operation != HELD:
+                motion = self.motion(other)
+                driven |= motion.driven
+                if x in motion.doubtful:
+                    raise _two_readings(other, x)
+        return driven
+
+    def _matrix(self, x: sp.MatrixSymbol, context: Surroundings) -> Sized:
+        """A named matrix. One that was defined by its entries becomes a `FunctionMatrix`."""
+        found, number = self._name(x, context), self.glossary.number(x.name)
+        if found[0] != x:
+            return found
+        outside = Surroundings(context.known, False)
+        shape = [self._settle(length, outside)[0] for length in x.shape]
+        entry = self.glossary.entries[x.name] if number < context.known else None
+        if entry is None or entry.head != x:
+            return (x if shape == list(x.shape) else x.func(x.args[0], *shape, *x.args[3:])), 1
+        name, inside = entry.name, context._replace(known=number)
+        first, place = (
+            (name.args[1], name.place) if isinstance(name, Subscripted) else (0, name.args[1:])
+        )
+        indices = [context.fresh(y, ["integer", "nonnegative"]) for y in _ROW_AND_COLUMN]
+        pairs = zip(place, indices, strict=True)
+        moves = (Move(y, index + first, 1, CALL) for y, index in pairs if y.is_Symbol)
+        value, size = self.defined(entry, inside.also(*moves))
+        return sp.FunctionMatrix(*shape, sp.Lambda(tuple(indices), value)), size + 1
 
     def _solution(self, x: sp.Basic, driven: set[sp.Basic], context: Surroundings) -> Sized:
         assert self.system_for is not None
@@ -223,11 +261,11 @@ class Settler:
         size = 1 + sum(length for _, length in parts)
         return Solution(system, index, sp.Tuple(*system.unknowns), values), size
 
-    def _call(self, call: sp.Expr, context: Surroundings) -> Sized:
-        entry, moves = self.glossary.entries[call.name], []
-        known = self.glossary.number(call.name)
+    def _call(self, call: Defined, context: Surroundings) -> Sized:
+        entry, moves = self.glossary.entries[call.head.name], []
+        known = self.glossary.number(call.head.name)
         is_assumed = self._is_assumed_function(entry.value, context._replace(known=known))
-        for x, argument in zip(entry.parameters, call.args, strict=True):
+        for x, argument in zip(entry.parameters, call.parameters, strict=True):
             value, size = self._settle(argument, context)
             if value != x or ((move := context.move_of(x)) and move.value != x):
                 moves.append(Move(x, value, size, CALL, is_in_assumed_function=is_assumed))
@@ -293,6 +331,18 @@ class Settler:
         if isinstance(node, sp.Integral):
             return facts_of_integral(ends, self.glossary.has_delta or node.has(sp.DiracDelta))
         return facts_of_sum(ends)
+
+
+def _with_plain_entries(node: sp.Expr, context: Surroundings) -> sp.Expr | None:
+    """The node in terms of `MatrixEntry`. SymPy's own entry stays if its indices are numerals."""
+    if isinstance(node, Subscripted):
+        matrix, first = node.args[:2]
+        place = (unevaluated(sp.Add, [x, -first]) if first else x for x in node.place)
+        return MatrixEntry(matrix, *place)
+    if isinstance(node, MatrixElement):
+        return None if node.i.is_Integer and node.j.is_Integer else MatrixEntry(*node.args)
+    names = map(sp.Symbol, ("down", "across"))
+    return node.by_entries(*(context.fresh(x, ["integer", "nonnegative"]) for x in names))
 
 
 def _ranges(node: sp.Basic) -> list[Sequence[sp.Basic]]:

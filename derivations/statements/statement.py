@@ -17,6 +17,7 @@ from sympy.matrices.expressions.matexpr import MatrixElement
 from ...support import inputs
 from ...support.errors import InputError, refuse, show
 from .hypotheses import Where, read_hypotheses, require_same_symbols
+from .kinds.notation import Entrywise
 
 _Sides: TypeAlias = sp.Basic | tuple[Any, ...] | list[Any]
 #: What `Claim` takes as its statement.
@@ -257,13 +258,20 @@ def require_comparable(link: Link, is_definite: bool) -> None:
     """Refuse a relation between sides whose shapes do not allow it."""
     left, sign, right = link
     shapes = [side.shape if side.is_Matrix else "a scalar" for side in (left, right)]
-    if shapes[0] != shapes[1] and left != 0 and right != 0:
+    if not are_alike(*shapes) and left != 0 and right != 0:
         raise InputError(f"the two sides differ in shape: {shapes[0]} and {shapes[1]}")
     for side in (side for side in (left, right) if side.is_Matrix):
         if sign in ("!=", "≈"):
             raise InputError(f"{sign} compares only scalars, so state it for one entry")
         if is_definite and sign != "==" and side.rows != side.cols:
             raise InputError(f'order="definite" needs square matrices; got the shape {side.shape}')
+
+
+def are_alike(first: object, second: object) -> bool:
+    """Whether two shapes are the same, even if one has n(m + 1) where the other has nm + n."""
+    if isinstance(first, tuple) and isinstance(second, tuple):
+        return all(sp.expand(a - b) == 0 for a, b in zip(first, second, strict=True))
+    return first == second
 
 
 def read_chains(stated: object) -> tuple[RelationChain, ...]:
@@ -310,6 +318,8 @@ def entrywise(operation: Callable[..., sp.Expr], body: sp.Expr, *options: object
     """An integral, a derivative or the like. SymPy takes that of a matrix for a scalar."""
     if not body.is_Matrix:
         return operation(body, *options)
+    if sp.Tuple(*body.shape).free_symbols:
+        return Entrywise(operation(body, *options))
     if not isinstance(body, sp.MatrixBase):
         body = sp.ImmutableMatrix(*body.shape, partial(MatrixElement, body))
     return sp.ImmutableMatrix(*body.shape, [operation(x, *options) for x in body])
@@ -319,7 +329,7 @@ def read_side(value: object) -> sp.Expr:
     """One side of a relation: a number, an expression or a matrix."""
     if isinstance(value, sp.Integral | sp.Sum | sp.Derivative) and value.args[0].is_Matrix:
         body, *options = value.args
-        is_plain = all(x[0].is_Symbol for x in options) and not sp.Tuple(*body.shape).free_symbols
+        is_plain = all(x[0].is_Symbol for x in options)
         kind = sp.Derivative if isinstance(value, sp.Derivative) else value.func
         value = entrywise(kind, body, *options) if is_plain else value
     if isinstance(value, sp.MatrixBase):

@@ -11,6 +11,10 @@ from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from .definitions import Defined, names_in
+from .kinds.notation import ForAll
 
 
 class Tie(NamedTuple):
@@ -44,14 +48,28 @@ def ties_in(hypotheses: Sequence[sp.Basic], determined: Collection[sp.Basic]) ->
     found, absent = [], frozenset(determined) - sp.Tuple(*hypotheses).free_symbols
     for position, hypothesis in enumerate(hypotheses):
         for equation in sp.ordered(hypothesis.atoms(sp.Eq)):
-            symbols = frozenset(equation.free_symbols)
+            calls = equation.atoms(AppliedUndef, sp.Indexed)
+            if calls or isinstance(hypothesis, ForAll):
+                # An unknown function follows its own arguments, and may depend on every other name.
+                own = {
+                    x
+                    for call in calls
+                    for y in Defined(call, call).parameters
+                    for x in y.free_symbols
+                }
+                names = names_in(equation) - set(getattr(hypothesis, "variables", own))
+                found.append(Tie(frozenset(names), frozenset(), (), None))
+            if isinstance(hypothesis, ForAll):
+                continue
+            sequences = {x.label for x in equation.atoms(sp.IndexedBase)}
+            symbols = frozenset(equation.free_symbols - calls - sequences)
             derivatives = tuple(
                 (x, node.expr)
                 for node in equation.atoms(sp.Derivative)
                 for x, _ in node.variable_count
             )
-            own = position if equation == hypothesis else None
-            found.append(Tie(symbols, symbols & frozenset(determined) | absent, derivatives, own))
+            place = position if equation == hypothesis else None
+            found.append(Tie(symbols, symbols & frozenset(determined) | absent, derivatives, place))
     return found
 
 

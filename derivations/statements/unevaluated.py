@@ -24,7 +24,8 @@ _OF_AN_ORDER = ("polynomials", "numbers", "spherical_harmonics", "bessel", "zeta
 _OPERATIONS = (*BINDERS, sp.Derivative, sp.Subs)
 _SIMPLIFIED = (sp.Add, sp.Mul, sp.Pow, sp.Function, sp.Min, sp.Max, sp.Rel)
 _CONTAINERS: tuple[type, ...] = (sp.Tuple, sp.Integral, sp.Sum, sp.Product, sp.Limit)
-_CONTAINERS += (sp.Derivative, sp.Subs, sp.ImmutableDenseMatrix)
+_CONTAINERS += (sp.Derivative, sp.Subs, sp.ImmutableDenseMatrix, sp.Lambda, sp.FunctionMatrix)
+_CONTAINERS += (sp.Transpose, sp.Adjoint, sp.MatPow, sp.Trace, sp.Determinant, sp.BlockMatrix)
 
 
 def unevaluated(kind: Any, args: Sequence[sp.Basic]) -> sp.Basic:

@@ -6,8 +6,11 @@ from collections.abc import Sequence
 
 import sympy as sp
 
+from ...statements.kinds.notation import DeclaredMatrix
+from ...statements.statement import Link, require_comparable
 from ..tokens import Token, split, stripped, token, unreadable, use
 from ..vocabulary import AND, CONDITION_WORDS, SIGNS
+from .identity import blocks, is_unit, with_sizes
 from .kinds import require_numbers
 from .letters import Letters
 from .operations import scalar, square
@@ -32,9 +35,14 @@ class Arrays(Letters):
         cells = [split(row, ("&",)) for row in _rows(x)]
         if len({len(row) for row in cells}) != 1:
             raise unreadable([x], "needs rows of equal length, with every entry written")
-        rows = [[scalar(self.expression(cell, x), cell) for cell in row] for row in cells]
+        rows = [[self.expression(cell, x) for cell in row] for row in cells]
         if len(rows) == len(rows[0]) == 1:
             return rows[0][0]
+        if any(y.is_Matrix or is_unit(y) for row in rows for y in row):
+            known = (y for y in self.scope.known.values() if isinstance(y, DeclaredMatrix))
+            usual, *others = {size for y in known for size in y.shape} - {1} or {None}
+            value = blocks(rows, None if others else usual, [x])
+            return sp.Determinant(square(value, [x])) if "vmatrix" in x else value
         value = sp.ImmutableMatrix(rows)
         is_counted = value.free_symbols and all(y.is_integer for y in value)
         if value.shape == (2, 1) and is_counted and "bmatrix" not in x:
@@ -56,7 +64,10 @@ class Arrays(Letters):
                 if y in (*CONDITION_WORDS, r"\mathrm{or}") or (is_last and [y] == words)
             )
             options = [] if is_last else split(words, (r"\mathrm{or}",))
-            conditions = [sp.And(*self.conditions(option, x, (AND,))) for option in options]
+            found = [self.conditions(option, x, (AND,)) for option in options]
+            for side in (y for relations in found for relation in relations for y in relation.args):
+                scalar(side, row)
+            conditions = [sp.And(*relations) for relations in found]
             condition = sp.true if is_last else sp.Or(*conditions)
             pairs.append((scalar(self.expression(value, x), row), condition))
         if not pairs:
@@ -93,12 +104,12 @@ class Arrays(Letters):
             part = [*low, below, *part[:-2], below, *high]
         if not (signs := [x for x in part if x in SIGNS]):
             raise unreadable(part or [owner], "is no condition; write a relation such as x > 0")
-        sides = [scalar(self.expression(x, signs[0]), part) for x in split(part, SIGNS)]
+        sides = with_sizes([self.expression(x, signs[0]) for x in split(part, SIGNS)], part)
         use(signs)
-        return [
-            sp.Rel(left, right, SIGNS[sign], evaluate=False)
-            for left, sign, right in zip(sides, signs, sides[1:], strict=False)
-        ]
+        links = [Link(a, SIGNS[x], b) for a, x, b in zip(sides, signs, sides[1:], strict=False)]
+        for link in links:
+            require_comparable(link, False)
+        return [sp.Rel(x.left, x.right, x.sign, evaluate=False) for x in links]
 
 
 def _rows(environment: Token) -> list[list[Token]]:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from ...statements.kinds.notation import Subscripted
 from ...statements.statement import entrywise
 from ..tokens import Token, like, spelled, split, take, token, unreadable, use
 from ..vocabulary import DERIVATIVES, DIFFERENTIALS, TIMES, is_letter
@@ -188,7 +189,16 @@ class Calculus(ReaderBase):
 
     def _series(self, scripts: Spelling, piece: list[Token], rest: deque[Token]) -> sp.Expr:
         below = list(scripts.subscript.items) if scripts.subscript else []
+        if piece[0] == r"\sum" and not scripts.superscript and (names := _bare_indices(below)):
+            use(below)
+            return self._over_entries(names, piece, rest)
         parts = split(below, ("=",) if scripts.superscript else (r"\ge",))
+        if scripts.superscript and len(parts) == 2 and "," in parts[0]:  # as in j, k = 1
+            first = split(parts[0], (",",))[0]
+            inner = like(next(x for x in piece if x == "_"), None, below[len(first) + 1 :])
+            rest.extendleft([scripts.superscript, inner, piece[0]])
+            below, parts = [*first, *below[len(parts[0]) :]], [first, parts[1]]
+        self.scope.counts.update(scripts.superscript.items if scripts.superscript else ())
         if len(parts) != 2 or (name := as_name(parts[0])) is None:
             raise unreadable(piece, f"needs its index and both ends, as in {piece[0]}_{{k=1}}^n")
         use(below[: len(parts[0]) + 1])
@@ -208,6 +218,29 @@ class Calculus(ReaderBase):
             reason = "may or may not include its last factor; put brackets around what it includes"
             raise unreadable([*piece, *tokens], reason)
         return sp.Product(scalar(product(found, tokens), tokens), (variable, low, high))
+
+    def _over_entries(self, names: list[str], piece: list[Token], rest: deque[Token]) -> sp.Expr:
+        """A sum with no limits. Each index runs over the rows or the columns that it numbers."""
+        first, *others = variables = [sp.Symbol(name, integer=True) for name in names]
+        tokens = take(rest, len(rest))
+        with self.scope.binding(others):
+            body = product(self.body(first, tokens, piece), tokens)
+        self.ended += others
+        limits = []
+        for x in reversed(variables):
+            ranges = {
+                (entry.args[1], entry.args[1] + length - 1)
+                for entry in body.atoms(Subscripted)
+                for index, length in zip(entry.place, entry.args[0].shape, strict=True)
+                if index == x
+            }
+            if len(ranges) != 1 and not self.scope.undeclared:
+                reason = (
+                    f"needs its index and both ends, as in \\sum_{{k=1}}^n, since {x.name} does not"
+                )
+                raise unreadable(piece, f"{reason} number one set of rows or columns")
+            limits.append((x, *min(ranges, key=str, default=(1, 1))))
+        return entrywise(sp.Sum, body, *limits)
 
     def _limit(self, scripts: Spelling, piece: list[Token], rest: deque[Token]) -> sp.Expr:
         if scripts.superscript or not scripts.subscript:
@@ -250,3 +283,10 @@ class Calculus(ReaderBase):
         is_sequence = declared is not None and declared.is_integer and end.is_infinite
         kind = "integer" if is_sequence else "real"
         return Approach(self.variable(name.whole, ends, kind, is_open=False), end, side)
+
+
+def _bare_indices(tokens: list[Token]) -> list[str]:
+    """The names under a sum that has no limits, as in k, in jk or in j, k."""
+    parts = [[x] for x in tokens] if all(map(is_letter, tokens)) else split(tokens, (",",))
+    names = [name.whole for part in parts if (name := as_name(part))]
+    return names if len(set(names)) == len(parts) else []

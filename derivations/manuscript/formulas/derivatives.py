@@ -97,6 +97,12 @@ class Derivatives(Calculus):
                 "is written both with d and with ∂, but both are read with all definitions put in"
             )
             raise unreadable(piece, f"{reason}; define a function of several variables")
+        calls = (x for x in body.atoms(AppliedUndef) if x.args[1:] and is_partial)
+        if any(
+            y.has(variables[0][0]) for x in calls for z in x.args for y in z.atoms(AppliedUndef)
+        ):
+            reason = "could act on one argument, or also through the function inside another"
+            raise unreadable(piece, f"{reason}; write d for the total derivative")
         is_settled = self.scope.undeclared or variables[0][0] in self.scope.tied
         if not moving and (body.free_symbols or body.has(AppliedUndef)) and not is_settled:
             reason = f"would be zero, since nothing says how it depends on {variables[0][0].name}"

@@ -11,10 +11,11 @@ import sympy as sp
 
 from ...statements.statement import entrywise
 from ...statements.unevaluated import substitution
-from ..tokens import BRACKETS, Token, split, take, token, unreadable, use
+from ..tokens import BRACKETS, Token, spelled, split, take, token, unreadable, use, walk
 from ..vocabulary import FUNCTION_NAMES, OPERATORS, TIMES
 from .evaluation import Evaluation
 from .names import Function, Spelling, as_name, spelling
+from .numerals import DIGITS
 from .operations import power, product, quotient, scalar, square
 from .products import ANGLE_FUNCTIONS, FREQUENCIES, TIMES_ELAPSED
 from .usage import Bracket, bracket_after
@@ -109,19 +110,19 @@ class Calls(Evaluation):
         return sp.Subs(sp.Derivative(function(x), (x, count)), x, argument)
 
     def own_call(self, function: Function, name: Spelling, rest: deque[Token]) -> sp.Expr:
-        """A call of a function that the manuscript defines. ``name`` has only the extra scripts."""
+        """A call of a function that is defined or declared. ``name`` has only the extra scripts."""
         piece = take(rest, name.length)
         use(x for x in piece if x is not name.superscript)
-        if rest and rest[0] in BRACKETS:
+        if rest and rest[0] in BRACKETS and self._is_call(function, piece, rest):
             piece.append(rest.popleft())
-            arguments = self._arguments(piece[-1], len(function.parameters), piece)
-        else:  # in df/dx, the function has the arguments with which it was defined
-            arguments = [self.scope.symbol(x.name) for x in function.parameters]
-            if None in arguments or not set(self.differentiating) & set(arguments):
-                raise unreadable(piece, "was defined as a function, so it needs its arguments")
+            arguments = self._arguments(piece[-1], len(function.parameters) or None, piece)
+        else:
+            arguments = self._usual_arguments(function, piece)
         self.had_no_arguments = piece[-1] not in BRACKETS
-        for parameter, argument in zip(function.parameters, arguments, strict=True):
-            self.require_within(parameter, scalar(argument, piece), piece)
+        self.scope.require_arity(function.head.name, len(arguments), piece)
+        arguments = [scalar(x, piece) for x in arguments]
+        for parameter, argument in zip(function.parameters, arguments, strict=False):
+            self.require_within(parameter, argument, piece)
         if name.primes and (len(arguments) > 1 or function.matrix is not None):
             raise unreadable(piece, "has a prime, which only a scalar function of one variable may")
         if function.matrix is not None:
@@ -131,6 +132,44 @@ class Calls(Evaluation):
         else:
             value = self.primed(function.head, arguments[0], name.primes)
         return self._raised(value, name, piece)
+
+    def _is_call(self, function: Function, piece: list[Token], rest: deque[Token]) -> bool:
+        """Whether a bracket holds arguments. If x also stands alone, x(1 − x) may be a product."""
+        bracket, scope = rest[0], self.scope
+        names = {function.head.name, spelled(piece).strip()}
+        if not function.is_unknown or not names & scope.usage.as_factor:
+            return True
+        inside = list(walk(bracket.items))
+        look = bracket_after(token("", bracket.place), bracket, "".join(islice(rest, 1, 2)))
+        if look is Bracket.ARGUMENT:
+            return True
+        pairs = zip(inside, [*inside[1:], ""], strict=True)
+        is_bare = any(
+            isinstance(scope.known.get(x), Function) and y not in BRACKETS for x, y in pairs
+        )
+        own = {
+            *scope.variables_of(function, ()),
+            *scope.usage.variables.get(function.head.name, ()),
+        }
+        if is_bare or not any(x in own or scope.is_bound(x) for x in inside if x not in DIGITS):
+            reason = (
+                "could be a call, or a product with the function's value, which also stands alone"
+            )
+            raise unreadable([*piece, bracket], f"{reason}; write \\cdot, or give every argument")
+        return not self.choose("a bracket after a function is a factor")
+
+    def _usual_arguments(self, function: Function, piece: list[Token]) -> list[sp.Expr]:
+        """A function that stands alone has its value at its own variables."""
+        names = self.scope.variables_of(function, [x.name for x in self.differentiating])
+        if not names:
+            remedy = f"write them, or declare it as in `function {function.head.name}(t)`"
+            raise unreadable(piece, f"is a function, so it needs its arguments; {remedy}")
+        for name in (x for x in names if x not in self.scope.known):
+            self.scope.undeclared.setdefault(name, piece[0])
+        found = [self.scope.known.get(x, sp.Symbol(x)) for x in names]
+        if not all(isinstance(x, sp.Symbol) for x in found):
+            raise unreadable(piece, "is a function, so it needs its arguments")
+        return found
 
     def _matrix_at(self, function: Function, arguments: list[sp.Expr]) -> sp.Expr:
         """The value of a function that is a matrix. What is tied to a parameter moves with it."""

@@ -9,12 +9,13 @@ from itertools import islice
 
 import sympy as sp
 
+from ...statements.kinds.notation import DeclaredMatrix
 from ..tokens import BRACKETS, Token, spelled, take, token, unreadable, use, walk
 from ..vocabulary import AND, CONDITION_WORDS, DERIVATIVES, TRANSPOSES, is_label, is_letter
-from .functions import Calls
+from .identity import UNIT, UNITS
 from .names import Function, Spelling, UnusableError, spelling
-from .operations import entry, power
 from .products import TIMES_ELAPSED, Look, ReadFactor
+from .subscripts import Subscripts
 from .usage import Bracket, bracket_after, function_words
 
 CONSTANTS = {r"\pi": sp.pi, "e": sp.E, "i": sp.I, r"\imath": sp.I}
@@ -27,7 +28,7 @@ _PROSE = (
 _TWO_INDICES = re.compile(r"(\d|\\[a-zA-Z]+ ?|[a-zA-Z]),?(\d|\\[a-zA-Z]+|[a-zA-Z])")
 
 
-class Letters(Calls):
+class Letters(Subscripts):
     """The part of `FormulaReader` that reads names."""
 
     def with_function_words(self, tokens: Sequence[Token]) -> Sequence[Token]:
@@ -59,18 +60,27 @@ class Letters(Calls):
         if key not in scope.known:
             if key == base and isinstance(own := scope.known.get(name.stem), Function):
                 return ReadFactor(self.own_call(own, name, rest), Look.CLOSED)
+            written = scope.leading(rest)
+            if (found := self.subscripted(written, rest)) is not None:
+                return ReadFactor(found, Look.ENTRY, (), base, name)
             if (found := self._derived(name, rest)) is not None:
                 return ReadFactor(found, Look.CLOSED)
+            if key in UNITS and self._is_identity(name, rest):
+                rest.popleft().use()
+                return ReadFactor(UNIT, Look.CLOSED)
             if key == base and self.is_standard_call(name, rest):
                 return ReadFactor(self.standard_call(name, rest), Look.CLOSED)
         meaning = scope.known.get(key, None if self._may_be_name(name) else CONSTANTS.get(key))
         if isinstance(meaning, Function):
             return ReadFactor(self.own_call(meaning, name._replace(primes=0), rest), Look.CLOSED)
+        if isinstance(meaning, sp.IndexedBase):
+            raise unreadable(name.letters, "was declared as a sequence, so it needs a subscript")
         if meaning is None:
-            if key in scope.known:
+            if key in scope.known or scope.known.get(name._replace(subscript=None).base, 0) is None:
                 raise UnusableError
             key, name = self._undeclared(key, name, rest)
             meaning = sp.Symbol(key, real=True)
+        scope.is_among_matrices |= isinstance(meaning, DeclaredMatrix)
         piece = take(rest, name.length)
         use(x for x in piece if x is not name.superscript)
         scripts = [x for x in piece if x == "_" or (x == "^" and key != base)]
@@ -79,6 +89,13 @@ class Letters(Calls):
             meaning = self._raised_name(key, name, meaning, piece)
             rest.appendleft(name.superscript)
         return ReadFactor(meaning, Look.CONSTANT if meaning.is_number else Look.NAME, (), key, name)
+
+    def _is_identity(self, name: Spelling, rest: deque[Token]) -> bool:
+        """Whether an I stands among matrices, and is not written as a function."""
+        has_matrix = any(isinstance(x, sp.MatrixSymbol) for x in self.scope.known.values())
+        bracket = next(islice(rest, name.length, None), rest[0])
+        is_called = bracket in BRACKETS and not self.scope.has_matrix(bracket.items)
+        return has_matrix and not is_called
 
     def _may_be_name(self, name: Spelling) -> bool:
         """Whether e, i or π may be an eccentricity, a current or a probability, and no constant."""
@@ -138,24 +155,18 @@ class Letters(Calls):
         return sp.E
 
     def _derived(self, name: Spelling, rest: deque[Token]) -> sp.Expr | None:
-        """What an undeclared name takes from a known one: A_{12} of a matrix, or ḟ(t) of f(t)."""
+        """What an undeclared name takes from a known one: ḟ(t) of f(t). Or it is Kronecker's δ."""
         known, letter = self.scope.known, name.letters[0]
         if dots := re.fullmatch(r"\\(dd?)ot\{(.*)\}", letter):
             own = known.get(name._replace(letters=[token(dots[2], letter.place)]).base)
             if isinstance(own, Function) and not name.primes:
+                has_argument = next(islice(rest, name.length, None), "") in BRACKETS
+                if own.is_unknown and not (own.parameters or has_argument):
+                    variables = self.scope.variables_of(own, TIMES_ELAPSED[:1])
+                    own = own._replace(parameters=tuple(map(sp.Symbol, variables)))
                 self._require_of_time(own, name, rest)
                 return self.own_call(own, name._replace(primes=len(dots[1])), rest)
-        matrix = known.get(letter)
-        if not isinstance(matrix, sp.MatrixSymbol) or not name.subscript or name.primes:
-            return None
-        if not re.fullmatch(r"\d,?\d", spelled(name.subscript.items)):
-            return None
-        seen = self.scope.usage.as_factor, self.scope.usage.last_in_term
-        if any(f"{letter}_{{{x}}}" in names for x in ("00", "01", "10", "0,0") for names in seen):
-            reason = "may count its rows from 0, as the manuscript does elsewhere; define that name"
-            raise unreadable([letter, name.subscript], reason)
-        letter.use()
-        return self.entry_of(matrix, [rest.popleft()], rest)
+        return self.kronecker(name, rest)
 
     def _require_of_time(self, function: Function, name: Spelling, rest: deque[Token]) -> None:
         """A dot is a derivative in time, which need not be the function's own argument."""
@@ -165,24 +176,6 @@ class Letters(Calls):
         if not is_timed or {*map(str, held)} & {*TIMES_ELAPSED}:
             reason = "has a dot, which is read only on a function of the time t or \\tau"
             raise unreadable(name.letters, reason)
-
-    def entry_of(self, matrix: sp.Expr, piece: list[Token], rest: deque[Token]) -> sp.Expr:
-        """The entry that the next scripts pick. A power of that entry is left in ``rest``."""
-        scripts = spelling([piece[-1], *islice(rest, 3)])
-        assert scripts.subscript is not None
-        piece = [*piece, *take(rest, scripts.length - 1)]
-        above = list(scripts.superscript.items) if scripts.superscript else []
-        if len(above) == 1 and above[0] in TRANSPOSES and above[0] not in self.scope.known:
-            use(above)
-            return entry(sp.Transpose(matrix), scripts.subscript, piece)
-        is_square = piece[-1] is scripts.superscript and "".join(above).isdigit()
-        if above and not (is_square or above == ["*"]):
-            reason = "could be an entry of the power, or a power of the entry; add brackets"
-            raise unreadable(piece, reason)
-        if is_square and self.choose("the power is of the matrix, and not of its entry"):
-            return entry(power(matrix, sp.Integer("".join(above)), piece), scripts.subscript, piece)
-        rest.extendleft(filter(None, [scripts.superscript]))
-        return entry(matrix, scripts.subscript, piece)
 
     def _has_label_above(self, name: Spelling) -> bool:
         """Whether a superscript, such as + or an upright word, can only be a part of the name."""

@@ -21,6 +21,8 @@ from ..vocabulary import OPERATOR_NAMES, is_label, is_letter
 from .usage import Usage
 
 MAX_NAME_LETTERS = 12
+#: The one size of all the matrices and vectors that are declared without a shape.
+SIZE = sp.Symbol("size", integer=True, positive=True)
 
 
 class Spelling(NamedTuple):
@@ -51,11 +53,13 @@ class Spelling(NamedTuple):
 
 
 class Function(NamedTuple):
-    """A function that the manuscript defines. ``matrix`` is its value, if that is a matrix."""
+    """A function that is defined or declared. ``matrix`` is its value, if that is a matrix."""
 
     head: sp.FunctionClass
     parameters: tuple[sp.Symbol, ...]
     matrix: sp.Expr | None = None
+    #: An unknown function has parameters only if its declaration shows them.
+    is_unknown: bool = False
 
 
 class UnusableError(Exception):
@@ -95,8 +99,16 @@ class Names:
         self.glossary, self.usage = glossary, usage
         self.known: dict[str, sp.Expr | Function | None] = {}
         #: The names that were declared with the word "number", and those that hold an average.
-        self.numbers: set[str] = set()
+        self.numbers: set[str] = {SIZE.name}
         self.averages: list[str] = []
+        #: How many arguments or indices each unknown function or sequence has had.
+        self.arities: dict[str, int] = {}
+        #: The letters that have stood in an index, at the end of a sum, and in a size.
+        self.indices: set[str] = set()
+        self.counts: set[str] = set()
+        self.sizes: set[str] = set()
+        #: Whether the formula that is being read has a declared matrix in it.
+        self.is_among_matrices = False
         #: The names that were used without being declared, each with its first token.
         self.undeclared: dict[str, Token] = {}
         #: Those among them that are followed by brackets in the way that a function is.
@@ -163,6 +175,40 @@ class Names:
         is_free = isinstance(found, sp.Symbol) and name not in self.glossary.entries
         return found if is_free else None
 
+    def without_subscript(self, name: Spelling) -> tuple[object, bool]:
+        """What a name stands for without its subscript, and whether that takes its superscript."""
+        bare = name._replace(subscript=None)
+        is_raised = bool(name.superscript) and bare.whole in self.known
+        return self.known.get(bare.whole if is_raised else bare.base), is_raised
+
+    def has_matrix(self, tokens: Sequence[Token]) -> bool:
+        """Whether the name of a matrix stands anywhere in these tokens."""
+        names = (self.leading(tokens[i:]) for i, x in enumerate(tokens) if is_letter(x))
+        meanings = (self.known.get(x.whole, self.known.get(x.base)) for x in names)
+        is_here = any(isinstance(x, sp.MatrixSymbol) for x in meanings)
+        return is_here or any(self.has_matrix(x.items) for x in tokens if x not in ("^", "_"))
+
+    def variables_of(self, function: Function, varied: Sequence[str]) -> tuple[str, ...]:
+        """The variables of a function that stands without its arguments, if those are clear.
+
+        They are those of its definition, or those with which the manuscript calls it. A function
+        that is never called depends on what it is ``varied`` by.
+        """
+        if function.parameters:
+            return tuple(x.name for x in function.parameters)
+        name = str(function.head.name)
+        if not (calls := self.usage.signatures.get(name, set())):
+            seen = {*varied, *(x for x in self.usage.variables.get(name, ()) if x in self.known)}
+            return tuple(seen) if len(seen) == 1 else ()
+        calls = {x for x in calls if varied and set(varied) <= set(x)} or calls
+        return next(iter(calls)) if len(calls) == 1 else ()
+
+    def require_arity(self, name: str, count: int, piece: Sequence[Token]) -> None:
+        """Refuse f(x, y) beside f(x), and c_{jk} beside c_k."""
+        if (usual := self.arities.setdefault(name, count)) != count:
+            reason = f"gives {name} {count} arguments or indices, where it has had {usual}"
+            raise unreadable(piece, f"{reason}; put commas between them, or \\cdot in a product")
+
     def holds(self, expr: sp.Basic, variable: sp.Basic) -> bool:
         """Whether an expression depends on a variable, also through definitions and equations."""
         found = self.glossary.needed_for(expr)
@@ -182,7 +228,8 @@ class Names:
         most = sum(1 for _ in takewhile(is_letter, islice(tokens, self._most_letters)))
         for count in range(most, 1, -1):
             name = spelling(tokens, count)
-            if name.whole in self.known or name.base in self.known:
+            is_entry = isinstance(self.without_subscript(name)[0], sp.MatrixSymbol | sp.IndexedBase)
+            if name.whole in self.known or name.base in self.known or is_entry:
                 self.require_no_product(name)
                 return name
         return spelling(tokens)

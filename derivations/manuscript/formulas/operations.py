@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Sequence
 
 import sympy as sp
-from sympy.matrices.expressions.matexpr import MatrixElement
 
 from ....support import inputs
-from ..tokens import Token, spelled, unreadable, use
+from ...statements.kinds.notation import Subscripted, first_indices
+from ..tokens import Token, unreadable
+from .identity import UNIT, fitted, is_unit, multiple_in
 
 #: Powers with a larger whole exponent are first tested for the size of their value.
 _HARMLESS_EXPONENT = 20
@@ -19,7 +19,9 @@ Piece = Sequence[Token]
 
 def shape(value: sp.Expr) -> str:
     """The kind of a value, for a message."""
-    return "a {}×{} matrix".format(*value.shape) if value.is_Matrix else "a scalar"
+    if not value.is_Matrix:
+        return "the identity" if is_unit(value) else "a scalar"
+    return "a {}×{} matrix".format(*(x if x.is_Atom else f"({x})" for x in map(sp.S, value.shape)))
 
 
 def scalar(value: sp.Expr, piece: Piece) -> sp.Expr:
@@ -36,13 +38,20 @@ def square(value: sp.Expr, piece: Piece) -> sp.Expr:
     return value
 
 
-def entry(matrix: sp.Expr, subscript: Token, piece: Piece) -> sp.Expr:
-    """The entry of a matrix that a subscript such as 12 or 1,2 picks. Rows count from 1."""
-    indices = re.fullmatch(r"([1-9]),?([1-9])", spelled(subscript.items))
-    if not indices or int(indices[1]) > matrix.rows or int(indices[2]) > matrix.cols:
-        raise unreadable(piece, f"is no entry of {shape(matrix)}; the first entry is _{{11}}")
-    use([subscript])
-    return MatrixElement(matrix, int(indices[1]) - 1, int(indices[2]) - 1)
+def entry(matrix: sp.Expr, indices: list[sp.Expr], piece: Piece) -> sp.Expr:
+    """An entry. Rows count from 1, unless the matrices were declared to begin at 0."""
+    first, *others = first_indices(matrix) or {1}
+    if others:
+        raise unreadable(
+            piece, "mixes matrices that count from 0 and from 1; define it as one matrix"
+        )
+    found = Subscripted(matrix, sp.Integer(first), *indices)
+    for index, length in zip(found.place, matrix.shape, strict=True):
+        if (index.doit() - first).is_negative or (index.doit() - first - length).is_nonnegative:
+            raise unreadable(
+                piece, f"is no entry of {shape(matrix)}; the first entry is _{{{first}{first}}}"
+            )
+    return found
 
 
 def total(terms: list[sp.Expr], piece: Piece) -> sp.Expr:
@@ -51,6 +60,8 @@ def total(terms: list[sp.Expr], piece: Piece) -> sp.Expr:
         return terms[0]
     if not any(x.is_Matrix for x in terms):
         return sp.Add(*terms, evaluate=False)
+    size = next(x.shape for x in terms if x.is_Matrix)
+    terms = [fitted(x, *size) for x in terms]
     if len(shapes := list(dict.fromkeys(map(shape, terms)))) > 1:
         raise unreadable(piece, f"adds {shapes[0]} and {shapes[1]}")
     return sp.MatAdd(*terms)
@@ -60,6 +71,10 @@ def product(factors: list[sp.Expr], piece: Piece) -> sp.Expr:
     """A product. A row times a column is a scalar, as it is on paper."""
     if len(factors) == 1:
         return factors[0]
+    if any(x.is_Matrix for x in factors):  # the identity leaves a matrix as it is
+        factors = [multiple_in(x) if is_unit(x) else x for x in factors if x != UNIT]
+        if len(factors) == 1:
+            return factors[0]
     scalars, matrices = [x for x in factors if not x.is_Matrix], list[sp.Expr]()
     if len(scalars) == len(factors):
         return sp.Mul(*factors, evaluate=False)
@@ -87,7 +102,7 @@ def negative(value: sp.Expr) -> sp.Expr:
 
 def reciprocal(below: sp.Expr, piece: Piece) -> sp.Expr:
     """One divided by a scalar."""
-    if below.is_Matrix:
+    if below.is_Matrix or is_unit(below):
         raise unreadable(piece, "divides by a matrix; write its inverse, on the side that is meant")
     return sp.Pow(below, sp.S.NegativeOne, evaluate=False)
 

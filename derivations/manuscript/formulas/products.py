@@ -42,6 +42,8 @@ class Look(Enum):
     #: a numeral with a power.
     CLOSED = auto()
     CASES = auto()
+    #: An entry of a matrix or of a sequence.
+    ENTRY = auto()
 
 
 class ReadFactor(NamedTuple):
@@ -98,6 +100,8 @@ def _name_before_bracket(pair: _Pair) -> str | None:
     assert name is not None
     if key in scope.numbers or key in scope.undeclared:
         return None
+    if pair.left.value.is_Matrix and scope.has_matrix(bracket.items):
+        return None
     letter, usage = name.letters[-1], scope.usage
     own = name._replace(letters=[letter]).base
     look = bracket_after(letter, bracket, "".join(following[:1]))
@@ -114,6 +118,17 @@ def _name_before_bracket(pair: _Pair) -> str | None:
         return f"could be a product or a call, as {key} never stands by itself; {remedy}"
     if key == r"\delta" and look is Bracket.EITHER and any(map(scope.is_bound, bracket.items)):
         return f"could be a product or Dirac's delta; {_IF_NUMBER.format(key)}"
+    return None
+
+
+def _entry_before_bracket(pair: _Pair) -> str | None:
+    """a_k(b + c) is a product, but x_k(t) is not, and an entry depends on nothing."""
+    left, (bracket, *following), scope = pair
+    look = bracket_after(left.tokens[0], bracket, "".join(following[:1]))
+    is_called = any(x.partition("_")[0] == left.tokens[0] for x in scope.usage.calls)
+    is_plain = look in (Bracket.ARGUMENT, Bracket.TERM) and not scope.has_matrix(bracket.items)
+    if is_plain or (is_called and look is Bracket.EITHER):
+        return "could be a product or a call, and an entry is read only as a number; write \\cdot"
     return None
 
 
@@ -221,6 +236,7 @@ _PRODUCTS: dict[Look, dict[Look, Callable[[_Pair], str | None] | None]] = {
     Look.FUNCTION: dict.fromkeys((Look.FUNCTION, Look.CLOSED, Look.DERIVATIVE, Look.CASES))
     | dict.fromkeys((Look.NAME, Look.BRACKET, Look.FRACTION, Look.NUMERAL), _argument_has_ended),
     Look.DERIVATIVE: _ANYTHING | {Look.BRACKET: _derivative_before_bracket},
+    Look.ENTRY: _ANYTHING | {Look.BRACKET: _entry_before_bracket},
     Look.BRACKET: _ANYTHING,
     Look.FRACTION: _ANYTHING,
     Look.CLOSED: _ANYTHING,

@@ -140,7 +140,7 @@ class FormulaReader(Arrays):
             found = self._primary(rest)
             value, look = found.value, found.look
             if value.is_Matrix and has_subscript(rest):
-                value, look = self.entry_of(value, piece, rest), Look.CLOSED
+                value, look = self.entry_of(value, piece, rest), Look.ENTRY
             while rest and rest[0] in ("^", "!"):
                 piece.append(x := rest.popleft())
                 if piece[0] == r"\frac" or (len(piece) > 2 and piece[-2] in ("^", x)):
@@ -234,7 +234,8 @@ class FormulaReader(Arrays):
             return ReadFactor(derivative, Look.DERIVATIVE)
         rest.popleft()
         if values != call.args:
-            self.require_within(own.parameters[0], scalar(values[0], [bracket]), [bracket])
+            for parameter in own.parameters:
+                self.require_within(parameter, scalar(values[0], [bracket]), [bracket])
             derivative = self.primed(own.head, values[0], derivative.derivative_count)
         return ReadFactor(derivative, Look.CLOSED)
 
@@ -249,7 +250,7 @@ class FormulaReader(Arrays):
             return sp.Transpose(power(base, sp.S.NegativeOne, piece) if items[1:] else base)
         if (is_transpose or items == ["H"]) and not self._is_exponent(items[-1], base):
             remedy = (
-                "define it as a pmatrix; for a power, declare the exponent with the word `number`"
+                "declare it as a matrix; for a power, declare the exponent with the word `number`"
             )
             raise unreadable(piece, f"looks like the transpose of what is not a matrix; {remedy}")
         if items in ([r"\dagger"], ["*"], [r"\circ"]):

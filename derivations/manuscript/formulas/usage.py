@@ -10,6 +10,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from enum import Enum, auto
+from itertools import islice, takewhile
 
 from ..printed.brackets import with_bars_paired
 from ..tokens import BRACKETS, Token, UnreadableError, like, spelled, split, walk
@@ -91,6 +92,10 @@ class Usage:
         self.calls: dict[str, Token] = {}
         #: The variables with which it changes, as a call, a dot or a derivative shows.
         self.variables: dict[str, set[str]] = {}
+        #: The lists of plain names with which it is called.
+        self.signatures: dict[str, set[tuple[str, ...]]] = {}
+        #: The letters whose subscript is summed over or has arithmetic in it, and so is an index.
+        self.indexed: set[str] = set()
         #: The names that stand somewhere as no function can.
         self.as_factor: set[str] = set()
         #: The brackets after each name that could be either its argument or a factor.
@@ -111,8 +116,25 @@ class Usage:
         # In "the function $f$", the name stands alone, and yet is no number.
         is_lone = bool(tokens) and all(x in (*_SCRIPTS, ",", ".") for x in tokens[1:])
         self._visit(tokens, names, is_lone)
+        self._note_indices(tokens)
         if {"i", r"\mathrm{i}", r"\imath"} & set(names) and not _is_index("i", tokens):
             self.may_be_complex.update(names)
+
+    def _note_indices(self, tokens: Sequence[Token], summed: frozenset[str] = frozenset()) -> None:
+        for index, x in enumerate(tokens):
+            scripts = list(takewhile(_SCRIPTS.__contains__, islice(tokens, index + 1, index + 4)))
+            below = next((list(y.items) for y in scripts if y == "_"), [])
+            if x in (r"\sum", r"\prod"):
+                summed |= set(filter(is_letter, split(below, ("=",))[0]))
+            elif below and is_letter(x) and x != r"\delta":
+                is_shifted = any(
+                    is_letter(a) and b in "+-" and c.isdigit()
+                    for a, b, c in zip(below, below[1:], below[2:], strict=False)
+                )
+                if is_shifted or summed.intersection(below):
+                    self.indexed.add(_key(x, [y for y in scripts if y == "'"]))
+            if x.items:
+                self._note_indices(x.items, summed)
 
     def may_be_function(self, name: str) -> bool:
         """Whether it always has a bracket, and has several or is a usual letter for a function."""
@@ -167,8 +189,11 @@ class Usage:
             look = bracket_after(letter, first, "".join(following[1:]))
             if look is Bracket.ARGUMENT:
                 self.calls.setdefault(key, like(letter, key + spelled([first]), ()))
-                arguments = (spelled(part) for part in split(first.items, (",", ";")))
-                self.variables.setdefault(key, set()).update(arguments)
+                parts = split(first.items, (",", ";"))
+                self.variables.setdefault(key, set()).update(map(spelled, parts))
+                if all(x and is_letter(x[0]) and set(x[1:]) <= {"_", "'"} for x in parts):
+                    signature = tuple(spelled(x).strip() for x in parts)
+                    self.signatures.setdefault(key, set()).add(signature)
             elif look is Bracket.FACTOR and not needs_evidence(letter, first):
                 self.as_factor.add(key)
             else:

@@ -25,6 +25,8 @@ class Conditions(NamedTuple):
 
     hypotheses: tuple[sp.Basic, ...] = ()
     approach: Approach | None = None
+    #: The symbols after "for all", which an assumption would otherwise hold at one value.
+    every: tuple[sp.Basic, ...] = ()
 
 
 class _Part(NamedTuple):
@@ -70,9 +72,21 @@ def read_conditions(
             names = []
     if names and not any(x in _ALL for x in tokens):
         raise unreadable(names[0], "is no condition; write a relation such as x > 0")
-    for name in names:  # "for all x" adds nothing, since every statement is about all values
+    for name in names:
         reader.expression(name, name[0])
-    return Conditions(tuple(hypotheses), approach)
+    return Conditions(tuple(hypotheses), approach, tuple(_after_all(parts, reader.scope)))
+
+
+def _after_all(parts: list[_Part], scope: Names) -> Iterator[sp.Symbol]:
+    """The symbols that "for all" names, as in "for all j, k" and "for all k ≥ 1"."""
+    is_listing = False
+    for part, joints in parts:
+        is_listing = any(x in _ALL for x in joints) or (is_listing and set(joints) <= {",", AND})
+        sides = split(part, (*SIGNS, r"\in")) if is_listing else []
+        name = sides and as_name(sides[1 if sides[2:] else 0])
+        if name and (symbol := scope.symbol(name.whole)) is not None:
+            yield symbol
+        is_listing &= len(sides) == 1
 
 
 def read_approach(tokens: Sequence[Token], reader: FormulaReader) -> Approach:

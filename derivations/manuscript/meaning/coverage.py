@@ -11,7 +11,7 @@ from ..formulas.reader import FormulaReader
 from ..marks import Mark
 from ..printed.equations import WrittenChain, WrittenSign, is_remark
 from ..printed.tidying import tidied
-from ..tokens import Token, unreadable, use
+from ..tokens import Token, UnreadableError, unreadable, use
 from .conditions import Conditions, read_approach, read_conditions, require_declared_range
 
 _MAY_COVER = "a condition elsewhere in the display may cover it; if so, put that after `where` too"
@@ -26,6 +26,9 @@ class Coverage:
         self._printed: dict[WrittenSign, Conditions] = {}
         if "where" in mark.parts:
             self.given = read_conditions(tidied(mark.parts["where"]), reader, is_printed=False)
+        if "where" in mark.parts and mark.action == "assume" and "for all" not in mark.parts:
+            reason = "in an assumption, `where` limits the names after `for all`"
+            raise UnreadableError(mark.place, f"{reason}; assume any other condition by itself")
         if "as" in mark.parts:
             approach = read_approach(tidied(mark.parts["as"]), reader)
             self.given = self.given._replace(approach=approach)
@@ -35,8 +38,12 @@ class Coverage:
                 raise unreadable(chain.conditions[1][1], reason)
             for sign, tokens in chain.conditions:
                 found = self._printed[sign] = self._read(tokens)
-                if found.hypotheses and mark.action == "assume":
-                    raise unreadable(tokens, "cannot limit an assumption; state it with a comma")
+                is_general = found.every or "for all" in mark.parts
+                if found.hypotheses and mark.action == "assume" and not is_general:
+                    remedy = (
+                        "state it with a comma, or name its variables after `for all` in the mark"
+                    )
+                    raise unreadable(tokens, f"cannot limit an assumption; {remedy}")
                 if found.hypotheses and mark.action == "define":
                     reason = "is read only after a statement that is checked; define with `cases`"
                     raise unreadable(tokens, reason)
@@ -79,6 +86,10 @@ class Coverage:
                 return ((), _MAY_COVER) if is_special else (hypotheses, "")
         others = (x for x, found in self._printed.items() if found.hypotheses)
         return (), _MAY_COVER if any(x.equation is sign.equation for x in others) else ""
+
+    def every(self, chain: WrittenChain) -> tuple[sp.Basic, ...]:
+        """The symbols for all of whose values a chain is printed to hold."""
+        return tuple(x for last, _ in chain.conditions for x in self._printed[last].every)
 
     def limit(self, chain: WrittenChain, sign: WrittenSign) -> Approach | None:
         """The limit of a link: that of its chain, or else of its equation, or else of the mark."""

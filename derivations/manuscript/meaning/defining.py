@@ -8,14 +8,18 @@ from collections.abc import Callable
 import sympy as sp
 
 from ...statements.definitions import Defined
+from ...statements.kinds.notation import DeclaredMatrix, Subscripted, first_indices
+from ..formulas.identity import fitted, with_sizes
 from ..formulas.kinds import require_numbers
 from ..formulas.names import Function, as_name, spelling
 from ..formulas.reader import FormulaReader
 from ..formulas.usage import needs_evidence
 from ..tokens import Token, UnreadableError, split, unreadable, use
+from ..vocabulary import is_letter
 from .rivals import other_readings
 
-#: The letters that are commonly the variable of a function, and seldom one of its points.
+#: The letters that are commonly an index or a variable, and seldom one of its values.
+_INDEX = re.compile(r"[i-n]|\\ell")
 _VARIABLE = re.compile(r"[fknp-z]|\\(omega|tau|nu|theta|phi|varphi|xi)")
 
 
@@ -28,6 +32,8 @@ def define(
 ) -> None:
     """Let the name on the left exist from here on. ``add`` is given its definition."""
     scope, whole = reader.scope, [*left, sign, *right]
+    if sign == "=" and _by_entries(reader, left, sign, right, add):
+        return
     bracket = left[-1] if left[-1:] in (["("], ["["]) else None
     head = left[:-1] if bracket else left
     name = spelling(head) if head == [r"\log"] and bracket else as_name(head)
@@ -39,11 +45,26 @@ def define(
     scope.require_no_product(name)
     scope.require_no_power(name)
     word, declared = name.whole, scope.symbol(name.whole)
-    if declared is None and word in scope.known:
+    earlier = scope.known.get(word)
+    is_open = isinstance(earlier, DeclaredMatrix) or getattr(earlier, "is_unknown", False)
+    if is_open and word not in scope.glossary.entries:
+        if bool(bracket) != isinstance(earlier, Function):
+            reason = "was declared as a function, so its definition must show its arguments"
+            raise unreadable(
+                left, "was declared as a matrix, and not as a function" if bracket else reason
+            )
+    elif isinstance(earlier, sp.IndexedBase):
+        raise unreadable(left, "was declared as a sequence, so it needs a subscript")
+    elif declared is None and word in scope.known:
         remedy = "mark the second formula with `check`, or put the first between `begin` and `end`"
         raise unreadable(left, f"is defined twice; {remedy}")
     try:
-        parameters, value = _value(reader, [x.whole for x in arguments if x], sign, right)
+        parameters, value = _value(
+            reader, [sp.Symbol(x.whole) for x in arguments if x], sign, right
+        )
+        value = with_sizes(
+            [earlier, value] if isinstance(earlier, DeclaredMatrix) else [value], whole
+        )[-1]
         require_numbers([value], scope, sign)
     finally:
         scope.add(name, None)  # until the definition is complete
@@ -67,6 +88,11 @@ def define(
     if parameters:
         meaning = Function(sp.Function(word), parameters)
         defined = meaning.head(*parameters)
+    elif isinstance(earlier, DeclaredMatrix):
+        meaning = defined = earlier
+        value = fitted(value, *earlier.shape)
+    elif value.is_Matrix and len(firsts := first_indices(value)) == 1:
+        meaning = defined = DeclaredMatrix(word, *value.shape, *firsts, "complex")
     elif value.is_Matrix:
         meaning = defined = sp.MatrixSymbol(word, *value.shape)
     else:
@@ -85,15 +111,65 @@ def define(
     scope.add(name, meaning)
 
 
+def _by_entries(
+    reader: FormulaReader,
+    left: list[Token],
+    sign: Token,
+    right: list[Token],
+    add: Callable[[Defined], None],
+) -> bool:
+    """Define a declared matrix or sequence by its entries, if the left side is one of those."""
+    scope, whole = reader.scope, [*left, sign, *right]
+    is_enclosed = left[:1] in (["("], ["["]) and left[1:] == ["_"]
+    name = as_name(left[0].items if is_enclosed else left)
+    if (
+        name is None
+        or not (is_enclosed or name.subscript)
+        or (not is_enclosed and name.whole in scope.known)
+    ):
+        return False
+    owner = scope.known.get(name.whole) if is_enclosed else scope.without_subscript(name)[0]
+    if not isinstance(owner, DeclaredMatrix | sp.IndexedBase):
+        return False
+    subscript = left[1] if is_enclosed else name.subscript
+    assert subscript is not None
+    parts = (
+        [[x] for x in subscript.items]
+        if all(map(is_letter, subscript.items))
+        else split(subscript.items, (",",))
+    )
+    names = [x.whole for x in map(as_name, parts) if x]
+    indices = [sp.Symbol(x, integer=True) for x in names]
+    with scope.binding(indices):
+        defined = reader.expression(left, sign) if len(names) == len(parts) else None
+    if not isinstance(defined, Subscripted | sp.Indexed) or list(defined.indices) != indices:
+        reason = "gives only some entries, since its indices are not plain names"
+        raise unreadable(whole, f"{reason}; mark it with `assume`, and `for all` if that is meant")
+    parameters, value = _value(reader, indices, sign, right)
+    require_numbers([value := with_sizes([value], whole)[0]], scope, sign)
+    if scope.undeclared:
+        return True
+    if scope.holds(value, Defined(defined, value).head):
+        raise unreadable(whole, f"has {owner.name} on both sides; use `assume` with `for all`")
+    for x in (x for x in parameters if not (scope.holds(value, x) or _INDEX.fullmatch(x.name))):
+        reason = f"would give every entry the same value, but may give only that at {x.name}"
+        raise unreadable(whole, f"{reason}; mark that with `assume`")
+    with scope.binding(parameters):
+        defined = reader.expression(left, sign)
+        others = other_readings(reader.choices, reader, lambda: reader.expression(right, sign))
+    add(Defined(defined, value, None, left[0].place, tuple(x for x in others if x[0] != value)))
+    return True
+
+
 def _value(
-    reader: FormulaReader, names: list[str], sign: Token, tokens: list[Token]
+    reader: FormulaReader, parameters: list[sp.Symbol], sign: Token, tokens: list[Token]
 ) -> tuple[tuple[sp.Symbol, ...], sp.Expr]:
     """The parameters and the value of a definition.
 
     A parameter may be any number, whatever its letter was declared to be, or else |x| would
     become x before f(−1) is taken. But if earlier formulas hold that letter, it is theirs.
     """
-    scope, parameters = reader.scope, [sp.Symbol(x) for x in names]
+    scope = reader.scope
     declared = [scope.symbol(x.name) or x for x in parameters]
     reader.choices = []
     try:

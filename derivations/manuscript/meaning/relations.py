@@ -14,6 +14,7 @@ from ...statements.definitions import Defined
 from ...statements.statement import MAX_LINKS, Link, Place, Rival, require_comparable
 from ..formulas.base import Choice
 from ..formulas.calculus import Approach
+from ..formulas.identity import with_sizes
 from ..formulas.kinds import require_numbers
 from ..formulas.reader import FormulaReader
 from ..marks import Mark
@@ -56,6 +57,8 @@ class ReadLink:
     hypotheses: tuple[sp.Basic, ...] = ()
     doubt: str = ""
     rivals: tuple[Rival, ...] = ()
+    #: The symbols for all of whose values the display says that it holds.
+    every: tuple[sp.Basic, ...] = ()
 
 
 class _Side(NamedTuple):
@@ -265,9 +268,11 @@ class Relations:
             self._require_distribution_under_integral(link, sign.token)
             self._require_no_inline_condition(link, chain)
             reason = doubt or meaning.doubt or uncovered or self._doubt_of_limits(link, hypotheses)
-            yield ReadLink(
-                link, sign, hypotheses, _FURTHER if link in meaning.further else reason, own
-            )
+            if uncovered and self._mark.action == "assume":
+                reason = "may be covered by a condition elsewhere in the display"
+                raise unreadable(chain.tokens, f"{reason}; assume it in a mark of its own")
+            reason = _FURTHER if link in meaning.further else reason
+            yield ReadLink(link, sign, hypotheses, reason, own, self._coverage.every(chain))
 
     def _require_no_inline_condition(self, link: Link, chain: WrittenChain) -> None:
         """In "for $a > 0$ we find $…$", the first relation is not the one that is meant."""
@@ -276,6 +281,7 @@ class Relations:
             raise unreadable(chain.tokens, f"{reason}; put the mark after it, on a line of its own")
 
     def _meaning(self, left: sp.Expr, sign: Token, right: sp.Expr, to: Approach | None) -> Meaning:
+        left, right = with_sizes([left, right], [sign])
         if has_remainder(left, right):
             self._has_used_limit = True
             return with_remainder(left, sign, right, to, self._scope)

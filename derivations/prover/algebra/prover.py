@@ -151,7 +151,7 @@ class Prover:
                     for x, y in names.items()
                 }
             )
-            if not _is_always_defined(sp.Tuple(now, after), {n, *names.values()}):
+            if not is_always_defined(sp.Tuple(now, after), {n, *names.values()}):
                 continue
             start = gap.xreplace({n: sp.Integer(1 if n.is_positive else 0)})
             start = start.replace(lambda x: isinstance(x, sp.Sum | sp.Product), _few_terms)
@@ -248,7 +248,7 @@ def _by_condition(problem: Problem) -> list[Problem]:
     tests = {r for r in tests if r.free_symbols <= free}
     tests = {r for r in tests if r.rel_op in ("==", "!=") or (r.lhs - r.rhs).is_extended_real}
     # Neither case has a point at which the test is undefined, so the sides must be undefined there.
-    tests = {r for r in tests if _is_always_defined(r, free) or _is_reached(r, problem.sides)}
+    tests = {r for r in tests if is_always_defined(r, free) or _is_reached(r, problem.sides)}
     if not tests:
         return []
     test = min(tests, key=sp.default_sort_key)
@@ -307,7 +307,7 @@ def _few_terms(node: sp.Sum | sp.Product) -> sp.Expr:
     return (sp.Add if isinstance(node, sp.Sum) else sp.Mul)(*terms)
 
 
-def _is_always_defined(expr: sp.Basic, varying: set[sp.Symbol]) -> bool:
+def is_always_defined(expr: sp.Basic, varying: set[sp.Symbol]) -> bool:
     """True only if no value of these symbols is a singular point of the expression."""
     for node in (x for x in expr.atoms(sp.Pow, sp.Function) if x.has(*varying)):
         if node.is_Pow:

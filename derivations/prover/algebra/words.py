@@ -14,8 +14,9 @@ from typing import TypeAlias
 
 import sympy as sp
 
+from ...statements.kinds.notation import MatrixEntry, facts_of_entries
 from ..known_functions import has_safe_conjugate
-from ..problem import Problem
+from ..problem import Problem, compares_matrices
 from ..signs.calculus import certain
 from .identities import is_identity
 
@@ -34,7 +35,7 @@ def is_matrix_identity(problem: Problem) -> bool:
     algebra = _Algebra(may_divide=not problem.hypotheses)
     try:
         for hypothesis in problem.hypotheses:
-            if isinstance(hypothesis, sp.Eq) and hypothesis.lhs.is_Matrix:
+            if isinstance(hypothesis, sp.Eq) and compares_matrices(hypothesis):
                 for flags in ((False, False), (True, False), (False, True), (True, True)):
                     left, right = (algebra.polynomial(x, *flags) for x in hypothesis.args)
                     algebra.relate(_plus(left, right, -1))
@@ -79,6 +80,8 @@ class _Algebra:
         self.rules: dict[_Word, _Polynomial] = {}
         self.overlaps: list[tuple[int, _Word, _Word, int]] = []
         self.scalars: dict[object, sp.Dummy] = {}
+        #: The scalars by which the statement itself divides.
+        self.divisors: list[sp.Expr] = []
         self.count = 0
 
     def _letter(self, key: object, shape: tuple[sp.Expr, sp.Expr]) -> _Polynomial:
@@ -110,6 +113,9 @@ class _Algebra:
             for _ in range(abs(node.exp)):
                 total = _times(total, base)
             return total
+        if isinstance(node, sp.MatrixBase) and node.shape == (1, 1):
+            return self.polynomial(node[0, 0], flip, bar)
+        bar = bar and not sp.Dummy(**facts_of_entries(node)).is_real
         return self._letter((node, flip, bar), node.shape[:: -1 if flip else 1])
 
     def _inverse(self, x: _Polynomial, shape: tuple[sp.Expr, sp.Expr]) -> _Polynomial:
@@ -134,14 +140,35 @@ class _Algebra:
         if isinstance(node, sp.Trace):
             forms = (self.polynomial(node.arg, flip) for flip in (False, True))
             both = (self._trace(form, node.arg.rows) for form in forms)
-            return sp.Add(*both) / 2  # the average with its transpose's is a standard form
+            value = sp.Add(*both) / 2  # the average with its transpose's is a standard form
+            for flip in (False, True) if node.arg.rows == 1 else ():  # a row times a column
+                self.relate(_plus(self.polynomial(node.arg, flip), {(): value}, -1))
+            return value
+        if isinstance(node, MatrixEntry):
+            return self._entry(*node.args)
         if isinstance(node, sp.Determinant):
             return self._determinant(node.arg)
         if not node.has(sp.MatrixExpr):
             return node
         if node.is_Add or node.is_Mul or node.is_Pow or isinstance(node, sp.log | sp.exp):
-            return node.func(*map(self._scalar, node.args))
+            parts = list(map(self._scalar, node.args))
+            self.divisors += parts[:1] if node.is_Pow and node.exp.is_negative else []
+            return node.func(*parts)
         return self.scalars.setdefault(node, sp.Dummy())
+
+    def _entry(self, matrix: sp.Expr, row: sp.Expr, column: sp.Expr) -> sp.Expr:
+        place = sp.expand(row), sp.expand(column)
+        return sp.Add(
+            *(
+                c
+                * (
+                    self.scalars.setdefault((word, place), sp.Dummy())
+                    if word
+                    else sp.KroneckerDelta(*place)
+                )
+                for word, c in self.reduced(self.polynomial(matrix)).items()
+            )
+        )
 
     def _trace(self, x: _Polynomial, size: sp.Expr) -> sp.Expr:
         total = sp.S.Zero
@@ -226,6 +253,8 @@ class _Algebra:
     def _is_divisor(self, c: sp.Expr) -> bool:
         """Without hypotheses, the zeros of a rational function are reached by continuity."""
         is_generic = all(x.is_Symbol and not (x.is_integer or x.is_Dummy) for x in c.free_symbols)
+        if any(certain(sp.cancel(c / x)).is_nonzero for x in dict.fromkeys(self.divisors)):
+            return True
         return certain(c).is_nonzero or (
             self.may_divide and is_generic and bool(c.free_symbols) and c.is_rational_function()
         )

@@ -28,6 +28,7 @@ from ...statements.solutions import Solution
 from ...statements.variables import BINDERS
 from ..known_functions import OF_ROOTS, is_real, row
 from .functions import NAN, along_the_cut, real_ei
+from .matrices import Eliminated
 from .operations import REFLECTED, Function, operation, reflected
 
 Point: TypeAlias = Mapping[sp.Expr, sp.Expr]
@@ -132,6 +133,9 @@ class Scope:
             return NAN
         if isinstance(node, OF_ROOTS):
             return self._of_roots(node)
+        if isinstance(node, Eliminated):
+            balls = {x: self.value(value) for x, value in node.values.items()}
+            return node.enclosure(balls, Scope({}, self.work).within(balls).value)
         if (found := operation(node)) is None:
             return self._foreign(node)
         ball = found[1](False, *map(self.value, found[0]))

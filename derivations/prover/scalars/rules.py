@@ -28,6 +28,7 @@ from ..hypotheses import absorbed, with_real
 from ..problem import Budget, NeedsSearchError, Problem, Slope, Stage, denominators
 from ..sampling import admits, symbols_of
 from ..trial import Trial, agrees_somewhere
+from ..unknowns.proof import is_proved_by_cases
 from .by_elimination import open_cases, outside, with_linear_solution
 from .by_formula import decide_by_formula
 from .by_sympy import on_sympys_word
@@ -41,6 +42,7 @@ from .special_points import (
 )
 
 _CORNERS = (sp.Abs, sp.sign, sp.Max, sp.Min, sp.Piecewise, sp.floor)
+_COUNTING = (sp.Sum, sp.Product, sp.KroneckerDelta, sp.exp, sp.sin, sp.cos, sp.tan, sp.cot)
 _PROVED = Evidence(Strength.PROVED)
 
 
@@ -207,6 +209,23 @@ def _by_elimination(inquiry: Inquiry) -> Evidence | None:
     return _PROVED if is_proved else None
 
 
+def _by_cases(inquiry: Inquiry) -> Evidence | None:
+    """Follow the cases of whole numbers that count terms or stand in angles and exponents."""
+    problem, budget = inquiry.problem, inquiry.budget
+    counting = problem.sides.atoms(*_COUNTING) | {x.exp for x in problem.sides.atoms(sp.Pow)}
+    has_indices = any(x.is_integer for x in symbols_of(sp.Tuple(*counting)))
+    if (
+        inquiry.has_limits
+        or budget.stage is Stage.NUMBERS
+        or not (has_indices and inquiry.trial.agreed)
+    ):
+        return None
+    if not attempt(partial(is_proved_by_cases, problem, budget), budget, 0.15):
+        return None
+    inquiry.trial.require_support()
+    return _PROVED
+
+
 def _by_search(inquiry: Inquiry) -> Evidence | None:
     """Try points that Z3 finds, and then the prover."""
     problem, budget, trial = inquiry.problem, inquiry.budget, inquiry.trial
@@ -268,6 +287,7 @@ RULES = (
     ScalarRule("rewriting to a normal form", _evident),
     ScalarRule("numerical comparison", _first_points),
     ScalarRule("elimination", _by_elimination),
+    ScalarRule("cases of the indices", _by_cases),
     ScalarRule("a search for an algebraic proof", _by_search),
     ScalarRule("elimination", _where_determined),
     ScalarRule("numerical comparison", _to_digits),

@@ -69,6 +69,12 @@ def _written_out(node: sp.Basic, method: Elimination) -> sp.Basic:
     return result.as_explicit() if isinstance(result, sp.MatrixExpr) else result
 
 
+def has_known_entries(expr: sp.Basic) -> bool:
+    """Whether each matrix in it has a known size, and none is an unknown."""
+    matrices = expr.atoms(sp.MatrixExpr)
+    return not (expr.has(sp.MatrixSymbol) or sp.Tuple(*(x.shape for x in matrices)).free_symbols)
+
+
 def terms_of(node: sp.Sum | sp.Product) -> list[sp.Expr] | None:
     """The terms of a sum, or the factors of a product, if its outer ends are near whole numbers."""
     *inner, (k, low, high) = node.limits

@@ -6,7 +6,7 @@ These classes only hold their parts. Each of the two routes gives them a meaning
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, Self
 
 import sympy as sp
 from sympy.core.symbol import Str
@@ -14,12 +14,13 @@ from sympy.logic.boolalg import Boolean
 
 
 class DeclaredMatrix(sp.MatrixSymbol):  # type: ignore[misc]
-    """An unknown matrix, with the number of its first row and with facts about its entries."""
+    """DeclaredMatrix(name, rows, columns, first, facts): a matrix as a manuscript declares it."""
 
-    def __new__(cls, name: object, rows: Any, columns: Any, first: Any, facts: object) -> Any:
-        return sp.Basic.__new__(
-            cls, Str(str(name)), sp.S(rows), sp.S(columns), sp.S(first), Str(str(facts))
-        )
+    def __new__(cls, name: object, *parts: Any) -> Self:
+        rows, columns, first, facts = parts
+        numbers = map(sp.S, (rows, columns, first))
+        matrix: Self = sp.Basic.__new__(cls, Str(str(name)), *numbers, Str(str(facts)))
+        return matrix
 
     @property
     def first(self) -> int:
@@ -72,6 +73,25 @@ class Subscripted(sp.Expr):  # type: ignore[misc]
     def _sympystr(self, printer: Any) -> str:
         indices = ", ".join(map(printer._print, self.indices))
         return f"{_operand(self.args[0], printer)}_{{{indices}}}"
+
+
+class Entrywise(sp.MatrixExpr):  # type: ignore[misc]
+    """A sum, an integral, a derivative or a limit of a matrix, which SymPy takes for a scalar."""
+
+    @property
+    def shape(self) -> tuple[sp.Expr, sp.Expr]:
+        """That of the matrix inside."""
+        rows, columns = self.args[0].args[0].shape
+        return rows, columns
+
+    def by_entries(self, row: sp.Symbol, column: sp.Symbol) -> sp.FunctionMatrix:
+        """The same matrix, with the operation on its entry at these two new indices."""
+        body, *options = self.args[0].args
+        entry = self.args[0].func(MatrixEntry(body, row, column), *options)
+        return sp.FunctionMatrix(*self.shape, sp.Lambda((row, column), entry))
+
+    def _sympystr(self, printer: Any) -> str:
+        return str(printer._print(self.args[0]))
 
 
 class ForAll(Boolean):  # type: ignore[misc]

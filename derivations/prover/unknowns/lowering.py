@@ -1,0 +1,99 @@
+"""Finding the unknowns of a statement that are not numbers, and giving them one notation."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+from sympy.matrices.expressions.matexpr import MatrixElement
+
+from ...statements.kinds.matrices import has_known_entries
+from ...statements.kinds.notation import Entrywise, ForAll, MatrixEntry
+from ..problem import Problem
+from ..sampling import symbols_of
+from ..variables import may_be_empty
+
+CALLS = (AppliedUndef, sp.Indexed)
+
+
+class Head(NamedTuple):
+    """An unknown function or sequence, and how many arguments or indices it has."""
+
+    name: Any
+    arity: int
+
+    def __call__(self, *args: sp.Expr) -> sp.Expr:
+        """Its value at these arguments."""
+        return self.name[args] if isinstance(self.name, sp.IndexedBase) else self.name(*args)
+
+
+def head_of(call: sp.Expr) -> Head:
+    """What is called, or indexed."""
+    return Head(call.base if isinstance(call, sp.Indexed) else call.func, len(arguments_of(call)))
+
+
+def arguments_of(call: sp.Expr) -> tuple[sp.Expr, ...]:
+    """The arguments of a function, or the indices of a sequence."""
+    return tuple(call.indices if isinstance(call, sp.Indexed) else call.args)
+
+
+def heads_in(*parts: sp.Basic) -> list[Head]:
+    """The unknown functions and sequences, in a fixed order."""
+    return sorted(set(map(head_of, sp.Tuple(*parts).atoms(*CALLS))), key=str)
+
+
+def is_abstract(expr: sp.Basic) -> bool:
+    """Whether it has unknowns that are not numbers, or an entry whose place is not known."""
+    entries = (x for x in expr.atoms(MatrixElement) if not (x.i.is_Integer and x.j.is_Integer))
+    return expr.has(*CALLS, ForAll, MatrixEntry) or not has_known_entries(expr) or any(entries)
+
+
+def sizes_in(expr: sp.Basic) -> list[sp.Symbol]:
+    """The symbols in the shapes of its matrices."""
+    return symbols_of(sp.Tuple(*(x.shape for x in expr.atoms(sp.MatrixExpr))))
+
+
+def entries_needed(expr: sp.Basic) -> Iterator[MatrixEntry]:
+    """The entries without which it has no value, and whose indices no sum varies."""
+    if isinstance(expr, MatrixEntry):
+        yield expr
+    if isinstance(expr, sp.Sum | sp.Product | sp.Integral):
+        inner = () if may_be_empty(expr) else entries_needed(expr.function)
+        yield from (x for x in inner if not x.has(*expr.variables))
+    elif not isinstance(expr, sp.Piecewise | sp.MatrixExpr | sp.Or | sp.Subs | sp.Limit | ForAll):
+        for part in expr.args:
+            yield from entries_needed(part)
+
+
+def lowered(problem: Problem) -> Problem:
+    """The problem with each entry a `MatrixEntry`, and with whole sizes and indices."""
+    if problem.whole.has(MatrixElement, Entrywise):
+        problem = problem.map(_with_plain_entries)
+    whole = problem.whole
+    shapes = (size for x in whole.atoms(sp.MatrixExpr) for size in x.shape)
+    places = (index for x in whole.atoms(MatrixEntry) for index in x.args[1:])
+    counted = {sp.S(x).as_coeff_Add()[1] for x in (*shapes, *places)}
+    names = {
+        x: sp.Dummy(x.name, **x.assumptions0 | {"integer": True})
+        for x in sp.ordered(counted & {*whole.free_symbols, *sizes_in(whole)})
+        if x.is_Symbol and x.is_integer is None
+    }
+    origins = (*problem.origins, *((new, old) for old, new in names.items()))
+    return replace(problem.map(lambda x: x.xreplace(names)), origins=origins) if names else problem
+
+
+def _with_plain_entries(node: sp.Basic) -> sp.Basic:
+    if not node.has(MatrixElement, Entrywise):
+        return node
+    parts = list(map(_with_plain_entries, node.args))
+    if isinstance(node, MatrixElement):  # in Python, the numeral −1 is the last row
+        pairs = zip(parts[1:], parts[0].shape, strict=True)
+        return MatrixEntry(
+            parts[0], *(x + size if x.is_Integer and x < 0 else x for x, size in pairs)
+        )
+    if isinstance(node, Entrywise):
+        return Entrywise(*parts).by_entries(*sp.symbols("a b", cls=sp.Dummy, integer=True))
+    return node.func(*parts, evaluate=False) if isinstance(node, sp.Rel) else node.func(*parts)

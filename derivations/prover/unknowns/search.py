@@ -1,0 +1,190 @@
+"""Looking for a counterexample among the examples, and keeping count of those that agree."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import islice
+
+import sympy as sp
+
+from ....support.messages import equals, joined
+from ...evidence import Condition, Evidence, Proviso, RefutedError, UndecidedError, weakest
+from ..effort import attempt
+from ..entrywise import scalars_of, with_certainty
+from ..points import points
+from ..preparation import prepared
+from ..problem import Budget, Problem
+from ..trial import Trial
+from ..variables import is_undefined
+from .examples import Example, examples, huge_examples
+from .sizes import Values, large_sizes, rows_at, usual_sizes
+
+_MAX_ENTRIES = 64
+#: How many guesses may be made for a point that meets the hypotheses of one example.
+_TRIES = 16
+_NO_EXAMPLE = "found no example that meets the hypotheses and has every inverse"
+
+
+@dataclass
+class Search:
+    """The examples tried so far. A counterexample is raised as soon as it is met."""
+
+    problem: Problem
+    budget: Budget
+    found: list[Evidence] = field(default_factory=list)
+    #: The sizes at which some example agreed.
+    sizes: list[Values] = field(default_factory=list)
+    #: The first reason why a usual example could be neither accepted nor passed over.
+    doubt: UndecidedError | None = None
+
+    def __post_init__(self) -> None:
+        sizes = usual_sizes(self.problem)
+        count = max(
+            len(sizes), 8 if self.problem.whole.has(sp.MatrixSymbol) and sizes == [{}] else 3
+        )
+        self._usual = sizes
+        self._waiting = iter([(sizes[k % len(sizes)], k) for k in range(count if sizes else 0)])
+
+    def advance(self, count: int | None = None, depth: int = 12) -> None:
+        """Try so many more of the usual examples, each at up to ``depth`` points."""
+        for sizes, variant in islice(self._waiting, count):
+            self._try(sizes, variant, depth, is_usual=True)
+
+    def until_one_agrees(self) -> None:
+        """Go on to an example that meets the hypotheses, which shows that they can be met."""
+        for sizes, variant in self._waiting if not self.found else ():
+            if self._try(sizes, variant, 1, is_usual=True):
+                return
+        if not self.found:
+            raise self.doubt or UndecidedError(_NO_EXAMPLE)
+
+    def go_far(self) -> None:
+        """Try sizes past the numbers in the statement, as far as a share of the work allows."""
+
+        def refutation(sizes: Values) -> RefutedError | None:
+            try:
+                self._try(sizes, 0, 1, is_usual=False)
+            except RefutedError as error:
+                return error
+            return None
+
+        for sizes in large_sizes(self.problem):
+            if error := attempt(partial(refutation, sizes), self.budget, 0.3, is_sympys=True):
+                raise error
+
+    def try_unusual(self) -> None:
+        """Try large and complex entries, and functions that do not die away."""
+        for variant in range(2 if self.problem.whole.has(sp.MatrixSymbol) else 1):
+            for sizes in self._usual[3 * variant % max(len(self._usual), 1) :][:1]:
+                self._try(sizes, variant, 12, is_usual=False, is_unusual=True)
+        for example in huge_examples(self.problem):
+            self._agreement(example, 12, is_usual=False)
+
+    def evidence(self) -> Evidence:
+        """What the examples have shown. Raises `UndecidedError` if that is no support."""
+        if self.doubt or not self.found:
+            raise self.doubt or UndecidedError(_NO_EXAMPLE)
+        seen = replace(weakest(self.found), points=sum(x.points for x in self.found))
+        if not seen.points:
+            raise UndecidedError("both sides are zero in every example that meets the hypotheses")
+        seen = seen.by("examples in place of the unknown matrices or functions")
+        rows = [max(rows_at(self.problem, x), default=2) for x in self.sizes]
+        if max(rows) < 2 and any(max(rows_at(self.problem, x)) > 1 for x in self._usual):
+            raise UndecidedError("found no example that meets the hypotheses with over one row")
+        return (
+            seen.provided(Condition(Proviso.SIZES_TRIED, _listed(self.sizes)))
+            if self.sizes[0]
+            else seen
+        )
+
+    def _try(
+        self, sizes: Values, variant: int, depth: int, is_usual: bool, is_unusual: bool = False
+    ) -> bool:
+        """Try choices of matrices and functions until one says something. Say if any agreed."""
+        before = len(self.found)
+        try:
+            for choice in examples(self.problem, sizes, variant, is_unusual, self.budget):
+                seen = list(self._each_place(choice, depth, is_usual))
+                self.found += [] if is_unusual else seen
+                if any(x.points for x in seen):
+                    break
+        except UndecidedError as error:
+            self.doubt = self.doubt or (error if is_usual else None)
+        if len(self.found) > before and sizes not in self.sizes:
+            self.sizes.append(sizes)
+        return len(self.found) > before
+
+    def _each_place(
+        self, choice: Iterator[Example], depth: int, is_usual: bool
+    ) -> Iterator[Evidence]:
+        is_met: dict[tuple[sp.Basic, ...], bool] = {}
+        for number, example in enumerate(choice):
+            given = example.problem.hypotheses
+            if given not in is_met:
+                if len(is_met) > 4 and not any(is_met.values()):
+                    return
+                is_met[given] = self._has_a_point(example.problem)
+            if is_met[given]:
+                yield from self._agreement(example, depth if number < 2 else 1, is_usual)
+
+    def _has_a_point(self, problem: Problem) -> bool:
+        if sp.false in problem.hypotheses or is_undefined(sp.Tuple(*problem.hypotheses)):
+            return False
+        given = prepared(problem.about(sp.S.Zero, "=="))
+        is_solved = sp.Tuple(*given.hypotheses).has(sp.Eq)
+        found = points(
+            given, thorough=False, tries=_TRIES if is_solved else 400, budget=self.budget
+        )
+        return next(found, None) is not None
+
+    def _agreement(self, example: Example, depth: int, is_usual: bool) -> list[Evidence]:
+        """The evidence from each entry of one example."""
+        found = []
+        for number, (entry, part) in enumerate(self._parts(example.problem)):
+            trial = Trial(prepared(part), self.budget)
+            try:
+                with with_certainty(trial.problem):
+                    wanted = min(depth, 4) if trial.is_costly or part.hypotheses else depth
+                    trial.advance(wanted if number < 4 else min(wanted, 2))
+                if trial.doubt or (trial.skipped and not trial.agreed):
+                    trial.require_support()
+            except RefutedError as error:
+                if is_usual or (
+                    error.sides and not any(error.diverges)
+                ):  # convergence is taken as given
+                    raise example.refuted(replace(error, entry=entry), self.problem) from None
+            except UndecidedError as error:
+                self.doubt = self.doubt or (error if is_usual else None)
+            else:
+                seen = replace(trial.agreement(), points=len(trial.agreed) - trial.empty)
+                found += [seen] * bool(trial.agreed)
+        return found
+
+    def _parts(self, problem: Problem) -> list[tuple[str | None, Problem]]:
+        """The distinct relations between scalars. Of very many, the most telling are kept."""
+        distinct: dict[tuple[sp.Expr, sp.Expr], tuple[str | None, Problem]] = {}
+        for entry, part in scalars_of(problem, self.budget):
+            if is_undefined(part.sides):
+                return []
+            distinct.setdefault((part.left, part.right), (entry, part))
+        parts = list(distinct.values())
+        if problem.op == "==":
+            parts = [x for x in parts if x[1].left != x[1].right] or parts[:1]
+        if len(parts) <= _MAX_ENTRIES:
+            return parts
+        inner = parts[1:-1]
+        random.Random(0).shuffle(inner)
+        inner.sort(key=lambda x: not x[1].gap.is_Rational)
+        return [parts[0], parts[-1], *inner[: _MAX_ENTRIES - 2]]
+
+
+def _listed(tried: list[Values]) -> tuple[str, ...]:
+    """The sizes as text, such as "n = 1, 2, 3" or "(m, n) = (1, 2), (2, 3)"."""
+    names = [x.name for x in tried[0]]
+    rows = [", ".join(map(str, x)) for x in sorted(tuple(x.values()) for x in tried)]
+    if not names[1:]:
+        return (equals(names[0], ", ".join(rows)),)
+    return (f"({', '.join(names)}) = {joined(f'({x})' for x in rows)}",)
