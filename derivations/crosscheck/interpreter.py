@@ -207,6 +207,8 @@ def _piecewise(frame: Frame, node: sp.Piecewise) -> Any:
 
 
 def _matrix_symbol(frame: Frame, node: sp.MatrixSymbol) -> Any:
+    if callable(stated := frame.outermost.values.get(node)):
+        return stated(frame.outermost)
     try:
         return frame.look_up(node)
     except UnsureError:

@@ -27,7 +27,7 @@ _MAX_NEWTON_STEPS, _MAX_GROWTH = 60, 64
 _MAX_HALVINGS = 7
 
 
-class Instance(NamedTuple):
+class PinnedRelation(NamedTuple):
     """A relation, with values for the variables that it holds for all of."""
 
     relation: sp.Basic
@@ -110,15 +110,17 @@ def _followed(
 
 def solved(
     root: Any,
-    relations: Sequence[Instance],
+    relations: Sequence[PinnedRelation],
     point: Point,
     turn: int,
     determined: Collection[sp.Basic] = (),
+    behind: Collection[sp.Basic] = (),
 ) -> Point:
     """The point with a few coordinates moved, so that the sides of each relation are equal.
 
     Which coordinates move depends on ``turn``, but mostly they are the ``determined`` symbols.
-    Whole numbers are moved only as a last resort.
+    Whole numbers are moved only as a last resort. The relations also depend on the formulas that
+    are ``behind`` their names.
     """
 
     def gaps(at: Point) -> list[Number]:
@@ -129,13 +131,15 @@ def solved(
     if all(x == 0 for x in gaps(point)):
         return point
     kinds = sp.Symbol, sp.MatrixSymbol, sp.IndexedBase
-    names = {y for x, _ in relations for y in x.atoms(*kinds)}
-    names |= {y.func for x, _ in relations for y in x.atoms(AppliedUndef)}
+    whole = sp.Tuple(*(x for x, _ in relations), *behind)
+    names = whole.atoms(*kinds) | {x.func for x in whole.atoms(AppliedUndef)}
     keys = [
         x
         for x in point
         if (x[0] if isinstance(x, tuple) else x) in names and not callable(point[x])
     ]
+    if any(x.has(sp.MatrixExpr, sp.Indexed) for x, _ in relations):  # sizes and indices stay
+        keys = [x for x in keys if not getattr(x, "is_integer", False)]
     random.Random(turn).shuffle(keys)
     first = determined if turn % 3 < 2 else ()
     keys.sort(

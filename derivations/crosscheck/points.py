@@ -24,7 +24,7 @@ from . import inexact, matrices
 from .declarations import fits
 from .inexact import ONE, ZERO, Inexact, Number, UnsureError, is_nonzero, mp, raw
 from .interpreter import Frame
-from .newton import Instance, Point, Slot, as_number, solved
+from .newton import PinnedRelation, Point, Slot, as_number, solved
 from .unknowns.stand_ins import Bump, head_of
 
 
@@ -153,12 +153,13 @@ class Sampler:
         return point
 
     def _make_small(self, point: Point) -> None:
-        """Lower the sizes while a matrix has over three rows, as one of 2n + 2 rows soon has."""
+        """Lower the sizes while a matrix has over three rows, or over two if it is solved for."""
+        most = 2 if any(x.has(sp.MatrixSymbol) for x in self.nodes if isinstance(x, sp.Eq)) else 3
         shapes = [sp.S(y) for x in self.nodes if isinstance(x, sp.MatrixExpr) for y in x.shape]
         for x in (x for x in self.symbols if x in self.sizes and point[x] in (2, 3)):
             while point[x] > 1 and fits(x, point[x] - 1):
                 frame = self.root.instead(point)
-                if all(matrices.whole(frame.number(y)) <= 3 for y in shapes if y.has(x)):
+                if all(matrices.whole(frame.number(y)) <= most for y in shapes if y.has(x)):
                     break
                 point[x] -= 1
 
@@ -228,7 +229,7 @@ def _nodes(expressions: Sequence[sp.Basic]) -> Iterator[sp.Basic]:
 
 def beside_the_edge(root: Frame, inequality: sp.Basic, point: Point, turn: int) -> Point:
     """A point of fractions that lies just to one side of where an inequality's sides meet."""
-    edge = solved(root, [Instance(inequality)], point, turn)
+    edge = solved(root, [PinnedRelation(inequality)], point, turn)
     way = (-1) ** turn
     shift = Fraction(way, 10 ** (3 + 4 * (turn // 8 % 3)))
     for x in (x for x in edge if edge[x] is not point[x] and not edge[x].imag):

@@ -14,7 +14,6 @@ from .formulas.kinds import is_average, is_dressed, is_indexed
 from .formulas.names import Names
 from .formulas.usage import needs_evidence
 from .tokens import quoted
-from .vocabulary import TRANSPOSES
 
 _IF_NUMBER = "if it is a plain number, declare it with the word `number` after its range"
 _CONSTANTS = {"e": r"\mathrm{e}", "i": r"\mathrm{i}", r"\pi": r"4\arctan 1"}
@@ -36,15 +35,15 @@ class Advice(NamedTuple):
 def advice_on(name: str, scope: Names) -> Advice:
     """How to declare a name, to judge by how the manuscript uses it."""
     usage, own = scope.usage, name if is_average(name) else name.split()[-1]
-    if (letter := _SUBSCRIPT.sub("", name)) != name and letter in usage.indexed:
-        is_matrix = letter in usage.as_operator and _is_transposed(usage.as_operator[letter])
-        kind = _shape_of(letter) if is_matrix else "sequence"
-        return Advice(f"{_range(name, scope)} {kind}", name=letter)
+    if (letter := _SUBSCRIPT.sub("", name)) != name and usage.has_index(name):
+        kind = _shape_of(letter) if letter in usage.matrices else "sequence"
+        return Advice(f"{_range(letter, scope)} {kind}", "its subscript is an index", letter)
     if name in scope.indices:
         return Advice("integer")
     if name in scope.sizes or (name in scope.counts and scope.indices):
         return Advice("positive integer" if name in scope.sizes else "nonnegative integer")
-    own = own if own in usage.as_factor or own in usage.brackets else own.partition("^")[0]
+    is_seen = any(own in x for x in (usage.as_factor, usage.brackets, usage.calls))
+    own = own if is_seen else own.partition("^")[0]
     if name == "d":
         return Advice(reason="is read as a differential only in an integral or a derivative")
     if name in _CONSTANTS:
@@ -52,22 +51,19 @@ def advice_on(name: str, scope: Names) -> Advice:
             f"declare it, or for the constant add the mark `define {name} = {_CONSTANTS[name]}`"
         )
         return Advice(reason=f"is used elsewhere as if it were no constant; {remedy}")
+    if own in usage.matrices and not _OPERATOR.match(name):
+        return Advice(f"{_range(own, scope)} {_shape_of(name)}", "it is transposed, or has entries")
     if name in scope.called or own in usage.calls or usage.may_be_function(own):
         call = usage.calls.get(own)
         seen = f", as in {quoted(call)} at {call.place}" if call else ""
-        if (
-            call
-            and not needs_evidence(own)
-            and not _OPERATOR.match(name)
-            and own not in usage.as_operator
-        ):
+        is_function = name in scope.called or own not in usage.as_factor
+        is_operator = needs_evidence(own) or _OPERATOR.match(name) or own in usage.as_operator
+        if call and is_function and not is_operator:
             return Advice(f"{_range(own, scope)} function", f"it is called{seen}")
         remedy = f"define it, as in `define {name}(x) = …`, or declare it with the word `function`"
         return Advice(reason=f"is written as a function{seen}; {remedy}; {_IF_NUMBER}")
     if seen_as := usage.as_operator.get(own):
         kind = f"a matrix or an operator, as in {quoted(seen_as)} at {seen_as.place}"
-        if _is_transposed(seen_as) and not _OPERATOR.match(name):
-            return Advice(f"{_range(own, scope)} {_shape_of(name)}", f"it is written as {kind}")
         remedy = "declare a matrix with the word `matrix`"
         return Advice(reason=f"is written as {kind}; {remedy}; {_IF_NUMBER}")
     if scope.is_among_matrices and _shape_of(name) == "matrix" and not is_average(name):
@@ -87,11 +83,11 @@ def advice_on(name: str, scope: Names) -> Advice:
 
 
 def _range(name: str, scope: Names) -> str:
-    return "complex" if name in scope.usage.may_be_complex else "real"
-
-
-def _is_transposed(seen: str) -> bool:
-    return any(seen.endswith(f"{x}}}") for x in TRANSPOSES)
+    """The entries of a matrix or a sequence count as well as its name."""
+    seen = scope.usage.may_be_complex
+    is_entry = name in scope.usage.matrices or name not in scope.undeclared
+    is_complex = name in seen or (is_entry and any(_SUBSCRIPT.sub("", x) == name for x in seen))
+    return "complex" if is_complex else "real"
 
 
 def _shape_of(name: str) -> str:

@@ -26,7 +26,7 @@ from ..statements.statement import Link
 from ..statements.variables import BINDERS, variables_of
 from .emptiness import require_values
 from .grounds import assumptions, definitions, earlier_check
-from .lemmas import Lemma, divisors, rewritten
+from .lemmas import Lemma, divisors, is_defined_with, rewritten
 from .links import Judge
 from .pool import FaultError
 from .questions import Asker
@@ -186,7 +186,10 @@ class CheckJudge(Judge):
             for lemma in self._lemmas(related, hypotheses)
             if (symbols := lemma.link.whole.free_symbols) & link.whole.free_symbols
             and not symbols & varied
-            and all(_has_value(side, lemma.hypotheses, asker) for side in lemma.link.whole)
+            and (
+                is_defined_with(lemma.link, link)
+                or all(_has_value(side, lemma.hypotheses, asker) for side in lemma.link.whole)
+            )
         ]
         certain = [lemma for lemma in facts if _is_certain(lemma, asker.run)]
         for chosen in [certain] if facts == certain else [certain, facts]:

@@ -19,6 +19,7 @@ from ..statements.variables import BINDERS, variables_of
 #: These have a value for every finite argument.
 _TOTAL = (sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.Abs, sp.re, sp.im, sp.conjugate, sp.erf)
 _TOTAL_IF_REAL = (sp.atan, sp.tanh, sp.asinh, sp.erfc, sp.sign, sp.floor, sp.Max, sp.Min)
+_MATRIX_ALGEBRA = (sp.MatAdd, sp.MatMul, sp.Transpose, sp.Adjoint, sp.Identity, sp.ZeroMatrix)
 _TOTAL_IF_POSITIVE = (sp.gamma, sp.factorial)
 
 
@@ -71,6 +72,25 @@ def divisors(expr: sp.Basic) -> list[sp.Expr] | None:
         ):
             return None
     return list(dict.fromkeys(found))
+
+
+def is_defined_with(earlier: Link, later: Link) -> bool:
+    """Whether an equation between matrices has a value wherever a later relation has."""
+
+    def has_value(node: sp.Basic) -> bool:
+        if node in needed or isinstance(node, sp.MatrixSymbol) or divisors(sp.Tuple(node)) == []:
+            return True
+        is_power = isinstance(node, sp.MatPow) and node.exp.is_nonnegative
+        return (is_power or isinstance(node, _MATRIX_ALGEBRA)) and all(map(has_value, node.args))
+
+    if (
+        earlier.sign != "=="
+        or not earlier.left.is_Matrix
+        or later.whole.has(sp.Piecewise, *BINDERS)
+    ):
+        return False
+    needed = later.whole.atoms(sp.MatrixExpr)
+    return all(map(has_value, earlier.whole))
 
 
 def rewritten(expr: sp.Basic, lemmas: Iterable[Lemma], used: list[Lemma]) -> sp.Basic:

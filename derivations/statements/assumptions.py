@@ -20,7 +20,9 @@ from .statement import Link, Place, RelationChain, require_comparable
 from .ties import Tie, ties_in
 from .variables import fresh
 
-_AT = sp.Function("at")
+
+class _At(sp.Function):  # type: ignore[misc]
+    """The value of a call, and then the arguments that were put in to get it."""
 
 
 @dataclass(eq=False)
@@ -152,11 +154,11 @@ class _WithArguments(Settler):
         value, size = super().defined(entry, context)
         moves = (context.move_of(x) for x in entry.parameters)
         arguments = [move.value for move in moves if move and move.operation == CALL]
-        return _AT(value, *arguments) if arguments else value, size
+        return _At(value, *arguments) if arguments else value, size
 
 
 def _without_arguments(expr: sp.Basic) -> sp.Basic:
-    return expr.replace(_AT, lambda value, *_: value)
+    return expr.replace(_At, lambda value, *_: value)
 
 
 def _divisors(expr: sp.Basic) -> list[sp.Expr]:

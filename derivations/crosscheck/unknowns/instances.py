@@ -16,14 +16,14 @@ from ..declarations import fits
 from ..inexact import ONE, Number, OutsideError, UnsureError, is_nonzero
 from ..interpreter import Frame
 from ..matrices import entries, whole
-from ..newton import Instance
+from ..newton import PinnedRelation
 
 #: The equations are solved at the first few of these, and then tested at all of them.
 PLACES = tuple(map(Fraction, "3/7 -5/6 9/8 -2/9 12/7 -8/5 1/10 7/3 -3 5 0 1".split()))  # noqa: SIM905
 _MOST = 1500
 
 
-def instances(frame: Frame, hypothesis: ForAll, places: Sequence[Number]) -> list[Instance]:
+def instances(frame: Frame, hypothesis: ForAll, places: Sequence[Number]) -> list[PinnedRelation]:
     """Its instances at small whole numbers, and at these places for the other variables."""
     matrices = hypothesis.atoms(sp.MatrixExpr)
     rows = [whole(frame.number(sp.S(size))) for x in matrices for size in x.shape]
@@ -43,7 +43,7 @@ def instances(frame: Frame, hypothesis: ForAll, places: Sequence[Number]) -> lis
                     _is_met(
                         inner, hypothesis.relation, False
                     )  # which raises if an entry is missing
-                    found.append(Instance(hypothesis.relation, values))
+                    found.append(PinnedRelation(hypothesis.relation, values))
     return found
 
 
@@ -61,7 +61,7 @@ def _is_met(frame: Frame, relation: sp.Basic, is_definite: bool) -> bool:
     )
 
 
-def with_slopes(instance: Instance, order: int) -> list[Instance]:
+def with_slopes(instance: PinnedRelation, order: int) -> list[PinnedRelation]:
     """An equation in one variable, with its derivatives up to this order."""
     [x], sides = instance.values, instance.relation.args
     slopes = ([sp.Derivative(side, (x, k + 1)) for side in sides] for k in range(order))

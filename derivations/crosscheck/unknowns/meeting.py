@@ -16,7 +16,7 @@ from ..comparison import Assertion
 from ..declarations import fits
 from ..inexact import ZERO, UnsureError
 from ..interpreter import Frame
-from ..newton import Instance, Point, Slot, as_number, solved
+from ..newton import PinnedRelation, Point, Slot, as_number, solved
 from .instances import PLACES, arguments_in, holds, instances, order_of, with_slopes
 from .stand_ins import Ansatz, head_of, heads_in, stated_formulas, table
 
@@ -34,7 +34,7 @@ class Meeting:
 
     def frame(self, point: Point, turn: int) -> Frame:
         """The point, moved so as to meet the equations. It must meet the other hypotheses too."""
-        plain = [x for x in self.hypotheses if not isinstance(x, ForAll)]
+        plain = [x for x in self._unmet if not isinstance(x, ForAll)]
         others = tuple(x for x in plain if not isinstance(x, sp.Eq))
         counting = tuple(
             x for x in others if x.free_symbols and all(y.is_integer for y in x.free_symbols)
@@ -44,22 +44,28 @@ class Meeting:
         ):
             raise UnsureError
         centre = self._centre(point) if turn % 4 < 2 else None
-        start = point | self._stand_ins(turn, centre) if self._tied else point
+        start = point
+        if self._tied or self._formulas:
+            start = {
+                x: y
+                for x, y in point.items()
+                if not (isinstance(x, Slot) and x[0] in self._formulas)
+            }
+            start |= self._stand_ins(turn, centre)
         first, equations = (
             self.root.instead(start),
-            [Instance(x) for x in plain if isinstance(x, sp.Eq)],
+            [PinnedRelation(x) for x in plain if isinstance(x, sp.Eq)],
         )
         for x in (x for x in self._laws if isinstance(x.relation, sp.Eq)):
             found = instances(first, x, PLACES[:6] if centre is None else [centre])
             more = max(self._order - order_of(x), 0) + len(self._smooth) - 1
             is_local = centre is not None and x in self._smooth
             equations += (z for y in found for z in with_slopes(y, more)) if is_local else found
-        met = (
-            solved(self.root, equations, start, turn, self.assertion.determined)
-            if equations
-            else start
-        )
+        determined, behind = self.assertion.determined, [x.value for x in self._formulas.values()]
+        met = solved(self.root, equations, start, turn, determined, behind) if equations else start
         frame = self.root.instead(met)
+        for name in (x for x in self._formulas if isinstance(x, sp.MatrixSymbol)):
+            frame.value(name)  # which raises unless it is what it was declared to be
         named = (*self.symbols, *(x for x in met if isinstance(x, Slot)))
         if (met is not start or turn < 0) and not all(fits(x, as_number(met[x])) for x in named):
             raise UnsureError
@@ -90,15 +96,17 @@ class Meeting:
         return stated_formulas(self.hypotheses)
 
     @cached_property
-    def _laws(self) -> list[ForAll]:
-        """The hypotheses "for all", other than those that give a function outright."""
+    def _unmet(self) -> list[sp.Basic]:
+        """The hypotheses, other than those that give an unknown outright."""
         given = [{x.call, x.value} for x in self._formulas.values()]
-        general = (x for x in self.hypotheses if isinstance(x, ForAll))
+        relations = {x: x.relation if isinstance(x, ForAll) else x for x in self.hypotheses}
         return [
-            x
-            for x in general
-            if not (isinstance(x.relation, sp.Eq) and set(x.relation.args) in given)
+            x for x, y in relations.items() if not (isinstance(y, sp.Eq) and set(y.args) in given)
         ]
+
+    @cached_property
+    def _laws(self) -> list[ForAll]:
+        return [x for x in self._unmet if isinstance(x, ForAll)]
 
     @cached_property
     def _smooth(self) -> list[ForAll]:

@@ -17,13 +17,13 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from ...statements.kinds.notation import ForAll
+from ...statements.kinds.notation import DeclaredMatrix, ForAll, MatrixEntry
 from .. import inexact
 from ..declarations import declared, fits
 from ..functions import FUNCTIONS
-from ..inexact import ONE, Number, OutsideError, UnsureError, is_nonzero, total
+from ..inexact import ONE, ZERO, Number, OutsideError, UnsureError, is_nonzero, minus, total
 from ..interpreter import Frame
-from ..matrices import whole
+from ..matrices import Rows, entries, filled, whole
 from ..newton import Point, Slot, as_number
 
 #: The indices at which a sequence of one index has entries, and those for several indices.
@@ -89,18 +89,74 @@ class StatedFormula:
         return str(self.value)
 
 
-def stated_formulas(hypotheses: Iterable[sp.Basic]) -> dict[Any, StatedFormula]:
-    """The functions and sequences that are given so, none of them in terms of itself."""
-    found: dict[Any, StatedFormula] = {}
-    for x in (x for x in hypotheses if isinstance(x, ForAll) and isinstance(x.relation, sp.Eq)):
-        for call, value in (x.relation.args, x.relation.args[::-1]):
-            if isinstance(call, AppliedUndef | sp.Indexed) and head_of(call) not in found:
-                is_plain = sorted(map(str, arguments_of(call))) == sorted(map(str, x.variables))
-                is_used = head_of(call) in heads_in(*(y.value for y in found.values()))
-                is_circular = is_used and heads_in(value) & found.keys()
-                if is_plain and not is_circular and head_of(call) not in heads_in(value):
-                    found[head_of(call)] = StatedFormula(call, value)
-                    break
+@dataclass(frozen=True)
+class StatedMatrix:
+    """A matrix that a hypothesis gives outright. ``call`` is the matrix, or its general entry."""
+
+    call: sp.Basic
+    value: sp.Basic
+
+    def __call__(self, frame: Frame) -> Rows:
+        def entry(*place: int) -> Number:
+            values = {}
+            for index, number in zip(self.call.args[1:], place, strict=True):
+                [x] = index.free_symbols
+                values[x] = minus(ONE * number, frame.at(x, ZERO).number(index))
+            return frame.within(values).number(self.value)
+
+        name = _owner(self.call)
+        height, width = (whole(frame.number(x)) for x in name.shape)
+        rows = frame.value(self.value) if self.call is name else filled(height, width, entry)
+        sample = sp.Dummy(**name.facts) if isinstance(name, DeclaredMatrix) else _ANY
+        if sample.is_real and not all(fits(sample, x) for x in entries(rows)):
+            raise UnsureError
+        return rows
+
+    def __str__(self) -> str:
+        return "as assumed"
+
+
+def _owner(call: sp.Basic) -> Any:
+    """The unknown of which this is the general value, or None."""
+    name = call.args[0] if isinstance(call, MatrixEntry) else call
+    if isinstance(name, sp.MatrixSymbol):
+        return name
+    return head_of(call) if isinstance(call, AppliedUndef | sp.Indexed) else None
+
+
+def _is_general(call: sp.Basic, variables: Sequence[sp.Symbol]) -> bool:
+    """Whether its arguments are just these variables. An index may also be one less."""
+    if isinstance(call, MatrixEntry):
+        terms = ([y for y in sp.Add.make_args(x) if not y.is_Integer] for x in call.args[1:])
+        places = [x[0] if len(x) == 1 else None for x in terms]
+    else:
+        places = [] if call.is_Matrix else list(arguments_of(call))
+    return len(places) == len(variables) and set(places) == set(variables)
+
+
+def stated_formulas(hypotheses: Iterable[sp.Basic]) -> dict[Any, StatedFormula | StatedMatrix]:
+    """The functions, sequences and matrices that are given so, none of them in terms of itself."""
+    found: dict[Any, StatedFormula | StatedMatrix] = {}
+
+    def reached(value: sp.Basic) -> set[Any]:
+        names: set[Any] = heads_in(value) | value.atoms(sp.MatrixSymbol)
+        return names.union(*(reached(found[x].value) for x in names if x in found))
+
+    for x in hypotheses:
+        relation, variables = (x.relation, x.variables) if isinstance(x, ForAll) else (x, ())
+        for call, value in (
+            (relation.args, relation.args[::-1]) if isinstance(relation, sp.Eq) else ()
+        ):
+            name = _owner(call)
+            is_new = name is not None and name not in found and name not in reached(value)
+            if (
+                is_new
+                and _is_general(call, variables)
+                and bool(call.is_Matrix) == bool(value.is_Matrix)
+            ):
+                kind = StatedMatrix if isinstance(name, sp.MatrixSymbol) else StatedFormula
+                found[name] = kind(call, value)
+                break
     return found
 
 

@@ -36,6 +36,8 @@ class ReaderBase(ABC):
         self.had_no_arguments = False
         #: The names of the variables of the integrals that the display has had so far.
         self.integrated: list[str] = []
+        #: The first and the last value of each index of the display's entries so far.
+        self.ranges: set[tuple[sp.Expr, sp.Expr]] = set()
         #: Whether O() and an integral without limits may stand here, as in a statement to check.
         self.is_checking = False
         #: The choices made so far. While a rival reading is built, ``rival`` says which of them

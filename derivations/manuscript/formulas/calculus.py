@@ -229,11 +229,10 @@ class Calculus(ReaderBase):
         limits = []
         for x in reversed(variables):
             ranges = {
-                (entry.args[1], entry.args[1] + length - 1)
-                for entry in body.atoms(Subscripted)
-                for index, length in zip(entry.place, entry.args[0].shape, strict=True)
-                if index == x
+                y for entry in body.atoms(Subscripted) for index, y in entry.ranges if index == x
             }
+            if not ranges and any(y.has(x) for y in body.atoms(sp.KroneckerDelta)):
+                ranges = self.ranges  # the delta is what has become of an entry
             if len(ranges) != 1 and not self.scope.undeclared:
                 reason = (
                     f"needs its index and both ends, as in \\sum_{{k=1}}^n, since {x.name} does not"

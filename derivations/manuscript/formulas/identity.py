@@ -11,7 +11,7 @@ from ..tokens import Token, unreadable
 
 #: The identity, until its size is known. Meanwhile it is handled like a scalar.
 UNIT = sp.Dummy("I")
-UNITS = ("I", r"\mathbb{1}", r"\mathbf{1}", r"\mathbb{I}", r"\mathbf{I}")
+UNITS = ("I", r"\mathbb{1}", r"\mathbb{I}", r"\mathbf{I}")
 _NO_SIZE = "has an identity matrix that nothing beside it gives a size"
 
 

@@ -204,7 +204,8 @@ class Letters(Subscripts):
         bracket, *following = [*islice(rest, name.length, name.length + 2)] or [rest[0]]
         if bracket in BRACKETS:
             look = bracket_after(name.letters[-1], bracket, "".join(following))
-            if look in (Bracket.ARGUMENT, Bracket.TERM):
+            is_shifted = look is Bracket.EITHER and key in scope.usage.calls
+            if look in (Bracket.ARGUMENT, Bracket.TERM) or is_shifted:
                 scope.called.add(key)
                 del rest[name.length]
         return key, name

@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 
 import sympy as sp
+from sympy.matrices.expressions.matexpr import MatrixElement
 
 from ....support import inputs
 from ...statements.kinds.notation import Subscripted, first_indices
@@ -51,7 +52,9 @@ def entry(matrix: sp.Expr, indices: list[sp.Expr], piece: Piece) -> sp.Expr:
             raise unreadable(
                 piece, f"is no entry of {shape(matrix)}; the first entry is _{{{first}{first}}}"
             )
-    return found
+    if first_indices(matrix) or not all(x.is_Integer for x in indices):
+        return found
+    return MatrixElement(matrix, *(x - 1 for x in found.place))
 
 
 def total(terms: list[sp.Expr], piece: Piece) -> sp.Expr:

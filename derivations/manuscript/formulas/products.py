@@ -100,7 +100,7 @@ def _name_before_bracket(pair: _Pair) -> str | None:
     assert name is not None
     if key in scope.numbers or key in scope.undeclared:
         return None
-    if pair.left.value.is_Matrix and scope.has_matrix(bracket.items):
+    if (pair.left.value.is_Matrix or following[:1] == ["_"]) and scope.has_matrix(bracket.items):
         return None
     letter, usage = name.letters[-1], scope.usage
     own = name._replace(letters=[letter]).base

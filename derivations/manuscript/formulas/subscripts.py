@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import deque
 from collections.abc import Sequence
 from itertools import islice
@@ -15,6 +16,8 @@ from .functions import Calls
 from .names import Spelling, spelling
 from .operations import entry, power, scalar
 
+_INDEX = re.compile(r"[\da-z]|\\[a-z]+")
+
 
 class Subscripts(Calls):
     """The part of `FormulaReader` that reads indices."""
@@ -24,6 +27,9 @@ class Subscripts(Calls):
         whole, is_raised = self.scope.without_subscript(name)
         if name.subscript is None or not isinstance(whole, sp.MatrixSymbol | sp.IndexedBase):
             return None
+        label = name.subscript.items
+        if len(label) == 1 and label[0] not in self.scope.known and not _INDEX.fullmatch(label[0]):
+            return None  # V_F is more likely a name that was forgotten than an entry of V
         if whole.is_Matrix and not isinstance(whole, DeclaredMatrix):
             if not self._has_indices(name.subscript):
                 return None  # beside a matrix V that is defined by its entries, V_F is another name
@@ -76,7 +82,9 @@ class Subscripts(Calls):
         if is_open and self.choose("the power is of the matrix, and not of its entry"):
             return entry(power(matrix, sp.Integer("".join(above)), piece), indices, piece)
         rest.extendleft(filter(None, [scripts.superscript]))
-        return entry(matrix, indices, piece)
+        found = entry(matrix, indices, piece)
+        self.ranges.update(y for _, y in getattr(found, "ranges", ()))
+        return found
 
     def kronecker(self, name: Spelling, rest: deque[Token]) -> sp.Expr | None:
         """δ with two indices, of which at least one has a letter. δ₁₂ is more often a detuning."""

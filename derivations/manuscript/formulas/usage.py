@@ -10,7 +10,6 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from enum import Enum, auto
-from itertools import islice, takewhile
 
 from ..printed.brackets import with_bars_paired
 from ..tokens import BRACKETS, Token, UnreadableError, like, spelled, split, walk
@@ -34,6 +33,7 @@ _FUNCTION_NAME = re.compile("|".join(sorted(FUNCTION_NAMES, key=len, reverse=Tru
 _FUNCTION_LETTER = re.compile(r"[fgBFGHJKLPSTUW]|\\([Dd]elta|Gamma|zeta|[tT]heta|[pP][sh]i|math)")
 _RANGE = re.compile(r"\\in[(\[]|(<|\\le)1$")
 _DOTTED = re.compile(r"\\dd?ot\{(.*)\}")
+_CAPITAL = re.compile(r"(\\\w+\{)*[A-Z]")
 _PARTS = (r"\mathrm{Re}", r"\mathrm{Im}", r"\arg")
 
 
@@ -94,8 +94,10 @@ class Usage:
         self.variables: dict[str, set[str]] = {}
         #: The lists of plain names with which it is called.
         self.signatures: dict[str, set[tuple[str, ...]]] = {}
-        #: The letters whose subscript is summed over or has arithmetic in it, and so is an index.
-        self.indexed: set[str] = set()
+        #: The letters that a sum runs over, or that stand in a subscript such as k + 1.
+        self.indices: set[str] = set()
+        #: The names that are transposed, or that are capitals in a bracket with two subscripts.
+        self.matrices: set[str] = set()
         #: The names that stand somewhere as no function can.
         self.as_factor: set[str] = set()
         #: The brackets after each name that could be either its argument or a factor.
@@ -116,25 +118,24 @@ class Usage:
         # In "the function $f$", the name stands alone, and yet is no number.
         is_lone = bool(tokens) and all(x in (*_SCRIPTS, ",", ".") for x in tokens[1:])
         self._visit(tokens, names, is_lone)
-        self._note_indices(tokens)
         if {"i", r"\mathrm{i}", r"\imath"} & set(names) and not _is_index("i", tokens):
             self.may_be_complex.update(names)
 
-    def _note_indices(self, tokens: Sequence[Token], summed: frozenset[str] = frozenset()) -> None:
-        for index, x in enumerate(tokens):
-            scripts = list(takewhile(_SCRIPTS.__contains__, islice(tokens, index + 1, index + 4)))
-            below = next((list(y.items) for y in scripts if y == "_"), [])
-            if x in (r"\sum", r"\prod"):
-                summed |= set(filter(is_letter, split(below, ("=",))[0]))
-            elif below and is_letter(x) and x != r"\delta":
-                is_shifted = any(
-                    is_letter(a) and b in "+-" and c.isdigit()
-                    for a, b, c in zip(below, below[1:], below[2:], strict=False)
-                )
-                if is_shifted or summed.intersection(below):
-                    self.indexed.add(_key(x, [y for y in scripts if y == "'"]))
-            if x.items:
-                self._note_indices(x.items, summed)
+    def _subscript(self, owner: Token, below: list[Token]) -> None:
+        if owner in (r"\sum", r"\prod"):
+            self.indices.update(filter(is_letter, split(below, ("=",))[0]))
+        elif is_letter(owner):
+            triples = zip(below, below[1:], below[2:], strict=False)
+            self.indices.update(
+                a for a, b, c in triples if is_letter(a) and b in ("+", "-") and c.isdigit()
+            )
+
+    def has_index(self, name: str) -> bool:
+        """Whether the subscript of a name has an index in it, and is no word."""
+        letters = re.findall(r"\\[a-zA-Z]+|[a-zA-Z]", name.partition("_")[2])
+        return not self.indices.isdisjoint(letters) and not any(
+            x.startswith(r"\math") for x in letters
+        )
 
     def may_be_function(self, name: str) -> bool:
         """Whether it always has a bracket, and has several or is a usual letter for a function."""
@@ -166,6 +167,8 @@ class Usage:
                 is_side = not scripts and (index == 0 or tokens[index - 1] in RELATIONS)
                 if is_side and _RANGE.match("".join(tokens[end : end + 3])):
                     self.ranged.add(key)
+            if below := next((list(y.items) for y in scripts if y == "_"), []):
+                self._subscript(x, below)
             if x == r"\frac":
                 self._derivative(*(part.items for part in x.items))
             if x.items:
@@ -173,6 +176,8 @@ class Usage:
             previous = tokens[index - 1] if index else ""
             if (scripts or x == "[" or previous in _PARTS) and names[count:]:
                 self._marked(x, scripts, previous, "".join(tokens[end : end + 1]), names[count:])
+            if x in BRACKETS and len(below) > 1 and "=" not in below and "^" not in scripts:
+                self.matrices.update(y for y in names[count:] if _CAPITAL.match(y))
             for script in scripts:
                 if script == "^" or not is_name:
                     self._visit(script.items, names)
@@ -232,6 +237,7 @@ class Usage:
             for name in names:
                 if is_commutator or len(names) == 1 or name[0].isupper():
                     self.as_operator.setdefault(name, shown)
+                    self.matrices.update([name] if is_transposed else [])
 
 
 def needs_evidence(letter: str, bracket: str = "") -> bool:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import sympy as sp
 
+from ...statements.kinds.notation import Subscripted
 from ..formulas.calculus import Approach
 from ..formulas.reader import FormulaReader
 from ..marks import Mark
@@ -101,3 +103,30 @@ class Coverage:
                 chain.tokens, "could be meant in either of two limits; give it its own"
             )
         return first
+
+
+def ranges_of_indices(sides: Sequence[sp.Expr | None]) -> list[sp.Basic]:
+    """In W_jk = a = b, the link a = b is only about those j and k at which W has an entry."""
+    found = [{} if side is None else _ranges_in(side) for side in sides]
+    lacking: dict[sp.Expr, tuple[sp.Expr, sp.Expr]] = {}
+    for left, right in pairwise(range(len(sides))):
+        present = sp.Tuple(*(x for x in sides[left : right + 1] if x is not None)).free_symbols
+        own = found[left] | found[right]
+        for ranges in found:
+            lacking |= {
+                x: y
+                for x, y in ranges.items()
+                if x in present and x not in own and x not in lacking
+            }
+    return [
+        relation
+        for x, (low, high) in lacking.items()
+        for relation in (sp.Le(low, x, evaluate=False), sp.Le(x, high, evaluate=False))
+    ]
+
+
+def _ranges_in(side: sp.Expr) -> dict[sp.Expr, tuple[sp.Expr, sp.Expr]]:
+    entries = sp.ordered(side.atoms(Subscripted)) if not side.has(sp.Piecewise) else ()
+    sizes = sp.Tuple(*(x.shape for x in side.atoms(sp.MatrixSymbol))).free_symbols
+    free = side.free_symbols - sizes
+    return {x: ends for entry in entries for x, ends in entry.ranges if x in free}

@@ -36,7 +36,7 @@ from .asymptotics import (
     without_limit,
 )
 from .conditions import Conditions
-from .coverage import Coverage
+from .coverage import Coverage, ranges_of_indices
 from .defining import define
 from .followers import as_condition, doubt_of_statement, is_bound
 from .rivals import IF_ROUNDED, rivals_of
@@ -181,6 +181,8 @@ class Relations:
                 side = side._replace(value=value, choices=self._reader.choices)
             sides.append(side)
         found: list[ReadLink] = []
+        is_general = self._mark.action != "assume" or "for all" in self._mark.parts
+        ranges = ranges_of_indices([x.value for x in sides]) if is_general else ()
         for index, sign in enumerate(signs):
             right = sides[index + 1]
             left = _compared_with(right, sides[: index + 1])
@@ -188,7 +190,7 @@ class Relations:
             with self._collecting(sign.token.place):
                 self._require_sign(sign.token)
                 if None not in (left.value, right.value) and not self._scope.undeclared:
-                    links = self._read_links(chain, left, sign, right)
+                    links = self._read_links(chain, left, sign, right, ranges)
                     found += (replace(x, doubt=MAY_DIFFER) if may_differ else x for x in links)
                 elif sign.token.note:
                     self._coverage.note(sign.token)
@@ -234,12 +236,17 @@ class Relations:
         return ""
 
     def _read_links(
-        self, chain: WrittenChain, left: _Side, sign: WrittenSign, right: _Side
+        self,
+        chain: WrittenChain,
+        left: _Side,
+        sign: WrittenSign,
+        right: _Side,
+        ranges: Sequence[sp.Basic],
     ) -> Iterator[ReadLink]:
         doubt = self._doubt_of_signs(left.written, sign.token, right.written)
         noted = self._coverage.note(sign.token)
         hypotheses, uncovered = self._coverage.hypotheses(chain, sign)
-        hypotheses = (*hypotheses, *noted.hypotheses, *self._coverage.given.hypotheses)
+        hypotheses = (*hypotheses, *noted.hypotheses, *self._coverage.given.hypotheses, *ranges)
         approach = noted.approach or self._coverage.limit(chain, sign)
         if approach is not None:
             approach = _from_allowed_side(approach, hypotheses)

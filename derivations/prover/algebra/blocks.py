@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import reduce
 from itertools import product
@@ -31,12 +32,25 @@ def by_blocks(problem: Problem) -> list[Problem] | None:
     given = list(problem.hypotheses)
     for hypothesis in filter(compares_matrices, problem.hypotheses):
         if isinstance(hypothesis, sp.Eq) and hypothesis.has(sp.BlockMatrix):
-            try:
+            with suppress(_MisfitError):
                 cutter.known += cutter.pairs(*hypothesis.args)
-            except _MisfitError:
-                continue
     given += (sp.Eq(*pair, evaluate=False) for pair in cutter.known)
     return [replace(problem, left=a, right=b, hypotheses=tuple(given)) for a, b in goals] or None
+
+
+def with_hypotheses_cut(problem: Problem) -> Problem:
+    """The problem with each assumed equation stated block by block, unless it inverts blocks."""
+    found: list[sp.Basic] = []
+    for hypothesis in problem.hypotheses:
+        parts, cutter = [hypothesis], _Cutter()
+        if isinstance(hypothesis, sp.Eq) and all(
+            isinstance(x, sp.MatrixExpr) and x.has(sp.BlockMatrix) for x in hypothesis.args
+        ):
+            with suppress(_MisfitError):
+                pairs = cutter.pairs(*hypothesis.args)
+                parts = parts if cutter.inverses else [sp.Eq(*x, evaluate=False) for x in pairs]
+        found += parts
+    return replace(problem, hypotheses=tuple(found))
 
 
 @dataclass

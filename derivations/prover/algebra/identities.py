@@ -15,6 +15,7 @@ from ....support.errors import ComputationError, InputError
 from ....symbolic import decide_zero
 from ....symbolic.arithmetic.balls import enclose, working_precision
 from ..cost import is_modest
+from ..enclosures.matrices import Eliminated
 from ..known_functions import has_safe_conjugate
 from ..signs.calculus import certain
 from .normal_form import vanishes
@@ -198,8 +199,8 @@ def _exponential_is_one(real: sp.Expr) -> bool:
 
 def is_zero_number(number: sp.Expr, thorough: bool) -> bool:
     """True only if a number is exactly zero."""
-    if number == 0:
-        return True
+    if number == 0 or number.has(Eliminated):  # which is known only as a ball
+        return bool(number == 0)
     try:
         return decide_zero(number)
     except (InputError, ComputationError):

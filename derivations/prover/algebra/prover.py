@@ -94,7 +94,7 @@ class Prover:
 
     def proves(self, problem: Problem) -> bool:
         """True only if the problem holds."""
-        if is_evident(absorbed(problem)[0], thorough=True):
+        if is_evident(absorbed(problem)[0], thorough=True) or _restates_a_hypothesis(problem):
             return True
         is_proved, suspects = solver.ask(problem, self.budget, solver.LARGE)
         self.suspects += suspects
@@ -215,6 +215,15 @@ class Prover:
         if not all(x.is_real for x in expr.free_symbols) or expr.has(sp.I):
             return False
         return all(self._proves(problem.about(g, ">"), 0, 0) for g in sp.ordered(positive))
+
+
+def _restates_a_hypothesis(problem: Problem) -> bool:
+    """Whether an inequality has the same gap between its real sides as one that is assumed."""
+    if problem.op == "==" or not all(map(is_real, problem.sides)):
+        return False
+    kinds = sp.Lt | sp.Gt if problem.is_strict else sp.Lt | sp.Gt | sp.Le | sp.Ge
+    given = (x for x in problem.conditions if isinstance(x, kinds) and not x.has(sp.MatrixExpr))
+    return any(is_identity(problem.gap, x.gts - x.lts, thorough=False) for x in given)
 
 
 def in_real_parts(problem: Problem) -> Problem:

@@ -32,7 +32,7 @@ def with_standard_sums(expr: sp.Basic, region: Region) -> sp.Basic:
     """An equal expression. This may ask `cases.unfold` to cut the region."""
     if not expr.has(*_SERIES):
         return expr
-    form = _Form(region)
+    form = _Standardiser(region)
     found = expr.xreplace({x: form.standard(x) for x in _outermost(expr)})
     return found.xreplace(form.cut(_outermost(found)))
 
@@ -54,7 +54,7 @@ def _at(expr: sp.Expr, x: sp.Symbol, value: sp.Expr) -> sp.Expr:
 
 
 @dataclass
-class _Form:
+class _Standardiser:
     region: Region
 
     def standard(self, node: sp.Expr) -> sp.Expr:

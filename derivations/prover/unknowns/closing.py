@@ -8,7 +8,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ...statements.kinds.notation import MatrixEntry, facts_of_entries
-from ...statements.variables import BINDERS
+from ...statements.variables import BINDERS, variables_of
 from ..algebra.elimination import special_cases
 from ..algebra.exact_values import with_exact_values
 from ..algebra.normal_form import vanishes
@@ -51,7 +51,7 @@ def is_settled(problem: Problem, region: Region, budget: Budget, *, thorough: bo
     if not thorough:
         return False
     if gap.has(sp.Integral, sp.Limit):
-        closed = with_exact_values(prepared(problem), budget)
+        closed = with_exact_values(prepared(_in_numbers(problem, keeps_operations=True)), budget)
         plain = _in_numbers(_by_integrands(closed, region))
     return bool(attempt(lambda: Prover(budget).proves(prepared(plain)), budget, 0.15))
 
@@ -81,14 +81,19 @@ def _by_integrands(problem: Problem, region: Region) -> Problem:
     return Problem(sides[0].xreplace(bodies), problem.op, sides[1].xreplace(bodies), given)
 
 
-def _in_numbers(problem: Problem) -> Problem:
-    """The problem with a symbol for each unknown value, sum and integral."""
+def _in_numbers(problem: Problem, keeps_operations: bool = False) -> Problem:
+    """The problem with a symbol for each unknown value, and for each sum, integral and limit.
+
+    If it ``keeps_operations``, those stay, and so does each unknown whose argument they vary.
+    """
+    varied = {x for node in problem.whole.atoms(*BINDERS) for x in variables_of(node)}
     symbols: dict[sp.Basic, sp.Symbol] = {}
 
     def plain(node: sp.Basic) -> sp.Basic:
         if not node.has(*_OPAQUE):
             return node
-        if not isinstance(node, _OPAQUE):
+        is_kept = keeps_operations and (isinstance(node, BINDERS) or node.has(*varied))
+        if is_kept or not isinstance(node, _OPAQUE):
             parts = map(plain, node.args)
             return node.func(*parts, evaluate=False) if node.is_Relational else node.func(*parts)
         key = node.as_dummy() if isinstance(node, sp.Integral) else _with_plain_arguments(node)

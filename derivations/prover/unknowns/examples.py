@@ -15,19 +15,29 @@ from ....support.errors import show
 from ....support.messages import equals, joined
 from ...evidence import RefutedError
 from ...statements.kinds.matrices import written_out
-from ...statements.kinds.notation import ForAll, facts_of_entries
+from ...statements.kinds.notation import facts_of_entries
+from ..algebra.blocks import with_hypotheses_cut
 from ..enclosures.matrices import IN_BALLS
 from ..entrywise import by_entries
 from ..problem import Budget, Problem
 from ..sampling import any_value, describe, fits, symbols_of, text_of
 from ..variables import with_own_variables
 from .functions import functions_for
-from .lowering import Head, is_abstract, sizes_in
+from .lowering import Unknown, is_abstract, sizes_in, with_values
 from .matrices import matrices_for
 from .sizes import Values, places
 from .tables import symbols_for, with_instances, with_plain_equations_solved, with_sums_written
 
 _MAX_SHOWN_ENTRIES = 36
+_FORMULAS = (
+    sp.MatAdd,
+    sp.MatMul,
+    sp.MatPow,
+    sp.Transpose,
+    sp.Adjoint,
+    sp.FunctionMatrix,
+    sp.BlockMatrix,
+)
 
 
 @dataclass(frozen=True)
@@ -50,10 +60,12 @@ class Example:
         found = {x: value.xreplace(own) for x, value in self.chosen.items()}
         point = {x: y for x, y in point.items() if x in users}
         counts = {x: y for x, y in found.items() if isinstance(x, sp.Symbol)}
-        others = [_described(x, y) for x, y in found.items() if x not in counts]
+        # A matrix that an assumption gives by a formula follows from the others.
+        shown = (x for x, y in found.items() if x not in counts and not isinstance(y, _FORMULAS))
+        others = [_described(x, found[x], point) for x in shown]
         p, numbers = describe(point)
         text = joined([*(equals(x.name, str(y)) for x, y in counts.items()), *others[:24], numbers])
-        values = point | {x.name if isinstance(x, Head) else x: y for x, y in found.items()}
+        values = point | {x.name if isinstance(x, Unknown) else x: y for x, y in found.items()}
         origins = dict(stated.origins)
         values = {
             x.xreplace(origins) if isinstance(x, sp.Basic) else x: y
@@ -62,10 +74,11 @@ class Example:
         return replace(error, p=p, point=text or None, values=values)
 
 
-def _described(name: Any, value: sp.Basic) -> str:
-    if isinstance(name, Head):
+def _described(name: Any, value: sp.Basic, point: Mapping[Any, Any]) -> str:
+    if isinstance(name, Unknown):
         letters = {x: sp.Symbol(x.name) for x in value.variables}
         return f"{name(*letters.values())} = {show(value.expr.xreplace(letters), 200)}"
+    value = value.xreplace(point)
     if not isinstance(value, sp.MatrixBase):
         return f"{name} = {value if value.is_Matrix else text_of(value)}"
     if len(value) > _MAX_SHOWN_ENTRIES:
@@ -102,12 +115,12 @@ def examples(
     if any(x in whole.free_symbols for y in whole.atoms(sp.Sum, sp.Product) for x in y.variables):
         problem = problem.map(with_own_variables)
     with suppress(ShapeError):
-        sized = _put(problem, sizes)
+        sized = with_values(with_hypotheses_cut(problem), sizes)
         names = {x.xreplace(sizes): x for x in whole.atoms(sp.MatrixSymbol)}
         for applied, functions in functions_for(sized, variant, is_unusual, budget):
-            for matrices in matrices_for(applied, variant, is_unusual):
+            for reduced, matrices in matrices_for(applied, variant, is_unusual):
                 chosen = {**sizes, **{names[x]: y for x, y in matrices.items()}, **functions}
-                yield _at_each_place(_put(applied, matrices), chosen, whole, budget)
+                yield _at_each_place(with_values(reduced, matrices), chosen, whole, budget)
 
 
 def _at_each_place(
@@ -117,7 +130,7 @@ def _at_each_place(
     method = None if problem.sides.has(sp.Derivative, sp.Limit, sp.Integral, sp.Order) else IN_BALLS
     for place in places(problem):
         with suppress(NonInvertibleMatrixError, ZeroDivisionError):
-            found = with_instances(_put(problem, place).map(with_sums_written))
+            found = with_instances(with_values(problem, place).map(with_sums_written))
             given = found.about(sp.S.Zero, "==").map(written_out).hypotheses
             left, right = (written_out(x, method) for x in found.sides)
             found = by_entries(replace(found, left=left, right=right, hypotheses=given), budget)
@@ -125,7 +138,7 @@ def _at_each_place(
             entries = symbols_for(found.whole)
             if not all(y.is_Integer for x in entries for y in x.indices):
                 return
-            found, values = _put(found, entries), chosen | place | entries
+            found, values = with_values(found, entries), chosen | place | entries
             own = sp.Tuple(*values.values()).free_symbols - stated.free_symbols
             found, solved = with_plain_equations_solved(found, own) if own else (found, {})
             values = {x: y.xreplace(solved) for x, y in values.items()}
@@ -152,7 +165,7 @@ def huge_examples(problem: Problem) -> Iterator[Example]:
             rows, columns = x.xreplace(chosen).shape
             chosen[x] = sp.Identity(rows) if rows == columns else sp.ZeroMatrix(rows, columns)
         with suppress(NonInvertibleMatrixError):
-            found = _put(problem, chosen).map(lambda x: x.replace(sp.Trace, _trace))
+            found = with_values(problem, chosen).map(lambda x: x.replace(sp.Trace, _trace))
             is_scalar = not (found.whole.has(sp.MatrixExpr) or is_abstract(found.whole))
             if is_scalar and fits(large, chosen[large]):
                 yield Example(found, chosen)
@@ -161,15 +174,3 @@ def huge_examples(problem: Problem) -> Iterator[Example]:
 def _trace(matrix: sp.MatrixExpr) -> sp.Expr:
     is_plain = not matrix.has(sp.FunctionMatrix, sp.BlockMatrix)
     return sp.Trace(matrix.doit()).doit() if is_plain else sp.Trace(matrix)
-
-
-def _put(problem: Problem, values: Mapping[Any, sp.Basic]) -> Problem:
-    return problem.map(lambda expr: _with_values(expr, values)) if values else problem
-
-
-def _with_values(expr: sp.Basic, values: Mapping[Any, sp.Basic]) -> sp.Basic:
-    """As ``xreplace``, but SymPy does not decide an equation that has unknown matrices in it."""
-    if isinstance(expr, ForAll) or (isinstance(expr, sp.Rel) and expr.has(sp.MatrixExpr)):
-        parts = [_with_values(x, values) for x in expr.args]
-        return ForAll(*parts) if isinstance(expr, ForAll) else expr.func(*parts, evaluate=False)
-    return expr.xreplace(values)

@@ -25,12 +25,14 @@ from ..algebra.prover import follows
 from ..effort import attempt
 from ..preparation import prepared
 from ..problem import Budget, Problem
+from ..regions.region import Region
+from ..regions.signs import is_real
 from ..sampling import any_value
 from ..signs.calculus import certain
-from .lowering import CALLS, Head, arguments_of, head_of, heads_in
+from .lowering import CALLS, Unknown, arguments_of, head_of, heads_in
 from .taylor import taylor_polynomials
 
-Functions = dict[Head, sp.Lambda]
+Functions = dict[Unknown, sp.Lambda]
 _FACTS = ("real", "integer", "positive", "negative", "nonnegative", "nonpositive", "nonzero")
 _Z = sp.Dummy("z")
 #: Functions that rise, fall, bend or are bounded, for hypotheses that are inequalities.
@@ -78,12 +80,12 @@ def functions_for(
             )
 
 
-def put_in(problem: Problem, formulas: Mapping[Head, sp.Lambda]) -> Problem:
+def put_in(problem: Problem, formulas: Mapping[Unknown, sp.Lambda]) -> Problem:
     """The problem with these formulas in place of their functions."""
     return problem.map(partial(_applied, formulas)) if formulas else problem
 
 
-def _applied(formulas: Mapping[Head, sp.Lambda], expr: sp.Basic) -> sp.Basic:
+def _applied(formulas: Mapping[Unknown, sp.Lambda], expr: sp.Basic) -> sp.Basic:
     if not expr.has(*CALLS):
         return expr
     parts = [x if isinstance(x, sp.IndexedBase) else _applied(formulas, x) for x in expr.args]
@@ -104,25 +106,47 @@ def _needs_formulas(hypothesis: sp.Basic) -> bool:
     return not (is_listed and all(x.is_integer for x in hypothesis.variables))
 
 
-def _is_as_declared(head: Head, formula: sp.Expr, places: tuple[sp.Expr, ...]) -> bool:
+def _is_as_declared(head: Unknown, formula: sp.Expr, places: tuple[sp.Expr, ...]) -> bool:
     call = head(*places)
-    return all(getattr(certain(formula), f"is_{x}") for x in _FACTS if getattr(call, f"is_{x}"))
+    lacking = [
+        x for x in _FACTS if getattr(call, f"is_{x}") and not getattr(certain(formula), f"is_{x}")
+    ]
+    finite = formula.xreplace({sp.oo: sp.Dummy(real=True), -sp.oo: sp.Dummy(real=True)})
+    return not lacking or (lacking == ["real"] and is_real(finite, Region()))
 
 
 def _with_stated_formulas(problem: Problem) -> tuple[Problem, Functions]:
     """Put in each formula that a hypothesis gives outright, as f(x) = g(x)² for all x does."""
     stated: Functions = {}
-    while found := next(filter(None, map(_stated_formula, problem.hypotheses)), None):
+    while found := next(
+        filter(None, map(_stated_formula, problem.hypotheses)), None
+    ) or _stated_value(problem):
         hypothesis, head, formula = found
         others = tuple(x for x in problem.hypotheses if x != hypothesis)
-        if head in heads_in(*others) and hypothesis.condition is not sp.true:
+        if head in heads_in(*others) and getattr(hypothesis, "condition", sp.true) is not sp.true:
             break  # they may be about the values that its condition leaves out
         problem = put_in(replace(problem, hypotheses=others), {head: formula})
         stated = _composed(stated, {head: formula})
     return problem, stated
 
 
-def _stated_formula(hypothesis: sp.Basic) -> tuple[ForAll, Head, sp.Lambda] | None:
+def _stated_value(problem: Problem) -> tuple[sp.Basic, Unknown, sp.Lambda] | None:
+    """A function that is used at one place only, where an equation gives its value, is constant."""
+    for hypothesis in (x for x in problem.hypotheses if isinstance(x, sp.Eq)):
+        for call, value in (hypothesis.args, hypothesis.args[::-1]):
+            if isinstance(call, AppliedUndef) and (head := head_of(call)) not in heads_in(value):
+                is_alone = {x for x in problem.whole.atoms(AppliedUndef) if head_of(x) == head} == {
+                    call
+                }
+                is_varied = any(
+                    x.has(call) for x in problem.whole.atoms(*BINDERS, sp.Derivative, ForAll)
+                )
+                if is_alone and not is_varied and _is_as_declared(head, value, call.args):
+                    return hypothesis, head, sp.Lambda(_variables(head), value)
+    return None
+
+
+def _stated_formula(hypothesis: sp.Basic) -> tuple[ForAll, Unknown, sp.Lambda] | None:
     if not (isinstance(hypothesis, ForAll) and isinstance(hypothesis.relation, sp.Eq)):
         return None
     for call, value in (hypothesis.relation.args, hypothesis.relation.args[::-1]):
@@ -147,11 +171,11 @@ def _stated_formula(hypothesis: sp.Basic) -> tuple[ForAll, Head, sp.Lambda] | No
     return None
 
 
-def _variables(head: Head) -> tuple[sp.Symbol, ...]:
+def _variables(head: Unknown) -> tuple[sp.Symbol, ...]:
     return tuple(sp.Dummy(f"z{k + 1}" if head.arity > 1 else "z") for k in range(head.arity))
 
 
-def _bump(head: Head, rank: int, variant: int, is_step: bool, op: str) -> sp.Lambda:
+def _bump(head: Unknown, rank: int, variant: int, is_step: bool, op: str) -> sp.Lambda:
     """A bump that dies away, or a large step that does not. It has one sign if it must."""
     call = head(*(z := _variables(head)))
     bump = sp.exp(-sp.Add(*((x - i - variant) ** 2 / (rank + i + 7) for i, x in enumerate(z))))
@@ -173,7 +197,7 @@ def _bump(head: Head, rank: int, variant: int, is_step: bool, op: str) -> sp.Lam
     return sp.Lambda(z, formula)
 
 
-def _families(heads: list[Head], general: list[ForAll]) -> Iterator[Functions]:
+def _families(heads: list[Unknown], general: list[ForAll]) -> Iterator[Functions]:
     """Exponentials, waves, polynomials and bumps with free constants, and then fixed shapes."""
     r, w = sp.symbols("r w", cls=sp.Dummy, real=True)
     waves = (sp.exp(r * _Z) * sp.cos(w * _Z), sp.exp(r * _Z) * sp.sin(w * _Z))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -19,7 +19,7 @@ from ..variables import may_be_empty
 CALLS = (AppliedUndef, sp.Indexed)
 
 
-class Head(NamedTuple):
+class Unknown(NamedTuple):
     """An unknown function or sequence, and how many arguments or indices it has."""
 
     name: Any
@@ -30,9 +30,11 @@ class Head(NamedTuple):
         return self.name[args] if isinstance(self.name, sp.IndexedBase) else self.name(*args)
 
 
-def head_of(call: sp.Expr) -> Head:
+def head_of(call: sp.Expr) -> Unknown:
     """What is called, or indexed."""
-    return Head(call.base if isinstance(call, sp.Indexed) else call.func, len(arguments_of(call)))
+    return Unknown(
+        call.base if isinstance(call, sp.Indexed) else call.func, len(arguments_of(call))
+    )
 
 
 def arguments_of(call: sp.Expr) -> tuple[sp.Expr, ...]:
@@ -40,7 +42,7 @@ def arguments_of(call: sp.Expr) -> tuple[sp.Expr, ...]:
     return tuple(call.indices if isinstance(call, sp.Indexed) else call.args)
 
 
-def heads_in(*parts: sp.Basic) -> list[Head]:
+def heads_in(*parts: sp.Basic) -> list[Unknown]:
     """The unknown functions and sequences, in a fixed order."""
     return sorted(set(map(head_of, sp.Tuple(*parts).atoms(*CALLS))), key=str)
 
@@ -97,3 +99,16 @@ def _with_plain_entries(node: sp.Basic) -> sp.Basic:
     if isinstance(node, Entrywise):
         return Entrywise(*parts).by_entries(*sp.symbols("a b", cls=sp.Dummy, integer=True))
     return node.func(*parts, evaluate=False) if isinstance(node, sp.Rel) else node.func(*parts)
+
+
+def with_values(problem: Problem, values: Mapping[Any, sp.Basic]) -> Problem:
+    """The problem with these values put in."""
+    return problem.map(lambda expr: _replaced(expr, values)) if values else problem
+
+
+def _replaced(expr: sp.Basic, values: Mapping[Any, sp.Basic]) -> sp.Basic:
+    """As ``xreplace``, but SymPy does not decide an equation that has unknown matrices in it."""
+    if isinstance(expr, ForAll) or (isinstance(expr, sp.Rel) and expr.has(sp.MatrixExpr)):
+        parts = [_replaced(x, values) for x in expr.args]
+        return ForAll(*parts) if isinstance(expr, ForAll) else expr.func(*parts, evaluate=False)
+    return expr.xreplace(values)

@@ -5,15 +5,19 @@ from __future__ import annotations
 import random
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 import sympy as sp
 from sympy.matrices.exceptions import NonInvertibleMatrixError
 
 from ...statements.kinds.matrices import written_out
-from ...statements.kinds.notation import facts_of_entries
+from ...statements.kinds.notation import ForAll, MatrixEntry, facts_of_entries
+from ..enclosures.matrices import IN_BALLS
 from ..problem import Problem, compares_matrices
 from ..sampling import fits
+from ..signs.calculus import certain
+from .lowering import with_values
 
 _FAMILIES = ("general", "definite", "symmetric", "orthogonal", "skew", "diagonal", "projector")
 #: Tried first among the unusual examples: P² = P without symmetry, and PᵀP = 0 without P = 0.
@@ -23,14 +27,68 @@ _MAX_SYMBOLS = 80
 Matrices = dict[sp.Basic, sp.ImmutableMatrix]
 
 
-def matrices_for(problem: Problem, variant: int, is_unusual: bool) -> Iterator[Matrices]:
-    """Values for the unknown matrices. The later ones are for use if the earlier ones fail.
+def matrices_for(
+    problem: Problem, variant: int, is_unusual: bool
+) -> Iterator[tuple[Problem, Matrices]]:
+    """The problem that is left, and values for its matrices. Later ones serve if others fail."""
+    reduced, stated = _with_stated_formulas(problem)
+    others = sp.Tuple(*stated.values()).atoms(sp.MatrixSymbol)
+    for values in _values(reduced, others, variant, is_unusual) if stated else ():
+        with suppress(NonInvertibleMatrixError):
+            found = {x: y.xreplace(values) for x, y in stated.items()}
+            facts = ((x, fact) for x in found for fact in facts_of_entries(x) if fact != "complex")
+            if all(
+                getattr(certain(y), f"is_{fact}")
+                for x, fact in facts
+                for y in written_out(found[x], IN_BALLS)
+            ):
+                yield reduced, values | found
+    yield from ((problem, x) for x in _values(problem, set(), variant, is_unusual))
 
-    Matrices of numbers come first, if some meet the hypotheses. Then those in the hypotheses get a
-    symbol for each entry, so that the hypotheses can be solved as any others are.
+
+def _with_stated_formulas(problem: Problem) -> tuple[Problem, Matrices]:
+    """Put in each matrix that a hypothesis gives outright, as a whole or by all its entries."""
+    stated: Matrices = {}
+    while found := next(filter(None, map(_stated_formula, problem.hypotheses)), None):
+        hypothesis, name, value = found
+        others = tuple(x for x in problem.hypotheses if x != hypothesis)
+        problem = with_values(replace(problem, hypotheses=others), {name: value})
+        stated = {x: y.xreplace({name: value}) for x, y in stated.items()} | {name: value}
+    return problem, stated
+
+
+def _stated_formula(hypothesis: sp.Basic) -> tuple[sp.Basic, sp.MatrixSymbol, sp.Expr] | None:
+    is_general = isinstance(hypothesis, ForAll) and hypothesis.condition is sp.true
+    relation = hypothesis.relation if is_general else hypothesis
+    for name, value in (relation.args, relation.args[::-1]) if isinstance(relation, sp.Eq) else ():
+        if is_general and isinstance(name, MatrixEntry) and not value.has(MatrixEntry, sp.Indexed):
+            name, *place = name.args
+        elif is_general or not value.is_Matrix:
+            continue
+        if not isinstance(name, sp.MatrixSymbol) or value.has(name):
+            continue
+        if not is_general:
+            return hypothesis, name, value
+        indices = [x.doit().as_coeff_Add()[1] for x in place]
+        if len(set(indices)) == 2 and set(indices) == set(hypothesis.variables):
+            own = sp.symbols("a b", cls=sp.Dummy, integer=True, nonnegative=True)
+            value = value.xreplace(
+                {x: y - z + x for x, y, z in zip(indices, own, place, strict=True)}
+            )
+            return hypothesis, name, sp.FunctionMatrix(*name.shape, sp.Lambda(own, value))
+    return None
+
+
+def _values(
+    problem: Problem, others: set[sp.Basic], variant: int, is_unusual: bool
+) -> Iterator[Matrices]:
+    """Matrices of numbers come first, if some meet the hypotheses.
+
+    Then those in the hypotheses get a symbol for each entry, so that the hypotheses can be solved
+    as any others are.
     """
     whole, generator = problem.whole, random.Random(variant)
-    unknowns = sorted(whole.atoms(sp.MatrixSymbol), key=str)
+    unknowns = sorted(whole.atoms(sp.MatrixSymbol) | others, key=str)
     given = [x for x in problem.hypotheses if x.has(sp.MatrixSymbol)]
     tied = [x for x in unknowns if any(h.has(x) for h in given)]
     is_complex = variant % 2 == 1 and (

@@ -17,6 +17,7 @@ from sympy.core.symbol import Str
 
 from ...evidence import UndecidedError
 from ...statements.kinds.notation import ForAll, MatrixEntry
+from ..algebra.blocks import with_hypotheses_cut
 from ..algebra.prover import follows, is_always_defined
 from ..problem import Budget, Problem
 from ..regions.cases import Case, unfold
@@ -41,7 +42,9 @@ def is_proved_by_cases(problem: Problem, budget: Budget) -> bool:
     """True only if the problem holds wherever its sides are defined."""
     if problem.is_definite and problem.op != "==" and any(x.is_Matrix for x in problem.sides):
         return False
-    problem = _without_inverse(problem.map(lambda x: with_own_variables(_with_calls(x))))
+    problem = _without_inverse(
+        with_hypotheses_cut(problem).map(lambda x: with_own_variables(_with_calls(x)))
+    )
     if any(x.is_Matrix for x in problem.sides):
         place = sp.symbols("row column", cls=sp.Dummy, integer=True)
         left, right = (MatrixEntry(x, *place) if x.is_Matrix else x for x in problem.sides)

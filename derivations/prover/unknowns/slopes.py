@@ -11,14 +11,14 @@ from sympy.core.function import AppliedUndef
 from ...evidence import UndecidedError
 from ..derivatives.taking import differentiated
 from ..problem import Problem
-from .lowering import Head, head_of
+from .lowering import Unknown, head_of
 
 
 @dataclass
 class Slopes:
     """The functions that stand for derivatives, each with its origin and its orders."""
 
-    origins: dict[Head, tuple[Head, tuple[int, ...]]] = field(default_factory=dict)
+    origins: dict[Unknown, tuple[Unknown, tuple[int, ...]]] = field(default_factory=dict)
 
     def taken(self, expr: sp.Basic) -> sp.Basic:
         """The expression with its derivatives carried out."""
@@ -30,7 +30,7 @@ class Slopes:
             raise UndecidedError("a derivative in it cannot be taken")
         return self._named(found.left)
 
-    def of(self, call: sp.Expr) -> Head:
+    def of(self, call: sp.Expr) -> Unknown:
         """The function of which a call is a derivative, or else its own."""
         return self.origins.get(head_of(call), (head_of(call),))[0]
 

@@ -17,13 +17,13 @@ from ...statements.unevaluated import substitution
 from ...statements.variables import BINDERS
 from ..problem import Problem
 from ..sampling import any_value
-from .lowering import Head
+from .lowering import Unknown
 from .slopes import Slopes
 
 
 def taylor_polynomials(
-    problem: Problem, general: list[ForAll], heads: list[Head]
-) -> tuple[Problem, dict[Head, sp.Lambda]] | None:
+    problem: Problem, general: list[ForAll], heads: list[Unknown]
+) -> tuple[Problem, dict[Unknown, sp.Lambda]] | None:
     """The problem at one point, and a polynomial for each function, if that method applies."""
     is_ordinary = all(isinstance(x.relation, sp.Eq) and len(x.variables) == 1 for x in general)
     if not (general and is_ordinary and all(x.arity == 1 for x in heads)):

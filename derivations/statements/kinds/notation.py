@@ -70,6 +70,13 @@ class Subscripted(sp.Expr):  # type: ignore[misc]
             return tuple(indices)
         return (indices[0], first) if matrix.cols == 1 else (first, indices[0])
 
+    @property
+    def ranges(self) -> list[tuple[sp.Expr, tuple[sp.Expr, sp.Expr]]]:
+        """Each subscript, with the first and the last value that it may take."""
+        matrix, first = self.args[:2]
+        lengths = matrix.shape if self.indices[1:] else [matrix.rows * matrix.cols]
+        return [(x, (first, first + y - 1)) for x, y in zip(self.indices, lengths, strict=True)]
+
     def _sympystr(self, printer: Any) -> str:
         indices = ", ".join(map(printer._print, self.indices))
         return f"{_operand(self.args[0], printer)}_{{{indices}}}"
