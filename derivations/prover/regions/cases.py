@@ -122,6 +122,10 @@ class _Unfolder:
             return self.visit(sp.Sum(MatrixEntry(node.arg, a, a), (a, 0, node.arg.rows - 1)), depth)
         if isinstance(node, sp.Integral | sp.Product):
             limits = [self.visit(limit, depth) for limit in node.limits]
+            if isinstance(node, sp.Integral) and any(
+                x[1:2] == x[2:] != () for x in map(tuple, limits)
+            ):
+                return sp.S.Zero
             node = node.func(self._inside(limits).visit(node.function, depth), *limits)
         elif isinstance(node, sp.Subs):
             within = _Unfolder(self.case, self.region, self.bound | set(node.variables))

@@ -16,7 +16,7 @@ _MAX_POWER = 12
 def expanded_entry(node: MatrixEntry) -> sp.Expr:
     """The entry of a sum, a product, a power or a transpose. Any other is returned as it is."""
     (matrix, row, column), entry = node.args, node.func
-    if isinstance(matrix, sp.Identity):
+    if isinstance(matrix, sp.Identity) or (isinstance(matrix, sp.MatPow) and matrix.exp == 0):
         return delta(row, column)
     if isinstance(matrix, sp.ZeroMatrix | sp.OneMatrix):
         return sp.Integer(isinstance(matrix, sp.OneMatrix))

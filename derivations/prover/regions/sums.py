@@ -49,6 +49,15 @@ def _outermost(node: sp.Basic) -> list[sp.Expr]:
     return [] if is_closed else [x for part in node.args for x in _outermost(part)]
 
 
+def _shift(body: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr:
+    """The shift of an index after which the least argument that holds it is just itself."""
+    if sp.Tuple(low, high).has(*INFINITIES):
+        return sp.S.Zero  # moving the terms would lose the one at infinity, as in Σ (aₖ − aₖ₊₁)
+    parts = [y for call in body.atoms(AppliedUndef, MatrixEntry) for y in arguments(call)]
+    parts += [] if parts else [y.base for y in body.atoms(sp.Pow)]
+    return min((y - x for y in parts if (y - x).is_Integer), default=sp.S.Zero)
+
+
 def _at(expr: sp.Expr, x: sp.Symbol, value: sp.Expr) -> sp.Expr:
     return substituted(expr, frozenset({(x, value)}))
 
@@ -126,6 +135,10 @@ class _Standardiser:
                 )
             return self._single(sp.Sum, body, x, low, high)
         is_free = len(limits) <= _MAX_PERMUTED and not sp.Tuple(*limits).has(*INFINITIES)
+        for number, limit in enumerate(limits):
+            shift = _shift(body, *limit)
+            body = _at(body, limit[0], limit[0] - shift)
+            limits[number] = sp.Tuple(limit[0], limit[1] + shift, limit[2] + shift)
         forms, depth = [], _depth(body)
         for order in permutations(limits) if is_free else [limits]:
             names = {x[0]: _index(depth + k) for k, x in enumerate(order)}
@@ -135,13 +148,8 @@ class _Standardiser:
     def _single(
         self, kind: type, body: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr
     ) -> sp.Expr:
-        """One index, shifted so that the least index or argument that holds it is just itself."""
-        parts = [y for call in body.atoms(AppliedUndef, MatrixEntry) for y in arguments(call)]
-        parts += [] if parts else [y.base for y in body.atoms(sp.Pow)]
-        shifts = [y - x for y in parts if (y - x).is_Integer]
-        # Moving the terms of an infinite sum would lose the one at infinity, as in Σ (aₖ − aₖ₊₁).
-        shift = 0 if sp.Tuple(low, high).has(*INFINITIES) else min(shifts, default=0)
-        index = _index(_depth(body))
+        """A sum or a product over one index, which gets its standard name and shift."""
+        shift, index = _shift(body, x, low, high), _index(_depth(body))
         return kind(_at(body, x, index - shift), (index, low + shift, high + shift))
 
     def _product(self, body: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr:

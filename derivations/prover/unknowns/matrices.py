@@ -5,25 +5,28 @@ from __future__ import annotations
 import random
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 
 import sympy as sp
 from sympy.matrices.exceptions import NonInvertibleMatrixError
 
+from ....symbolic.arithmetic.balls import working_precision
 from ...statements.kinds.matrices import written_out
-from ...statements.kinds.notation import ForAll, MatrixEntry, facts_of_entries
-from ..enclosures.matrices import IN_BALLS
+from ...statements.kinds.notation import facts_of_entries
+from ..enclosures.matrices import IN_BALLS, Eliminated
+from ..enclosures.values import quick_scope
 from ..problem import Problem, compares_matrices
 from ..sampling import fits
 from ..signs.calculus import certain
-from .lowering import with_values
+from .solved import with_matrices_solved
 
 _FAMILIES = ("general", "definite", "symmetric", "orthogonal", "skew", "diagonal", "projector")
 #: Tried first among the unusual examples: P² = P without symmetry, and PᵀP = 0 without P = 0.
 _UNUSUAL_FAMILIES = ("oblique", "isotropic", "general")
 #: The most entries that are left as symbols, for the hypotheses to be solved for.
-_MAX_SYMBOLS = 80
+_MAX_SYMBOLS = 40
+#: A matrix of numbers may happen to be singular, so several are offered.
+_MAX_DRAWS = 4
 Matrices = dict[sp.Basic, sp.ImmutableMatrix]
 
 
@@ -31,52 +34,20 @@ def matrices_for(
     problem: Problem, variant: int, is_unusual: bool
 ) -> Iterator[tuple[Problem, Matrices]]:
     """The problem that is left, and values for its matrices. Later ones serve if others fail."""
-    reduced, stated = _with_stated_formulas(problem)
+    reduced, stated = with_matrices_solved(problem)
     others = sp.Tuple(*stated.values()).atoms(sp.MatrixSymbol)
     for values in _values(reduced, others, variant, is_unusual) if stated else ():
         with suppress(NonInvertibleMatrixError):
             found = {x: y.xreplace(values) for x, y in stated.items()}
             facts = ((x, fact) for x in found for fact in facts_of_entries(x) if fact != "complex")
-            if all(
-                getattr(certain(y), f"is_{fact}")
-                for x, fact in facts
-                for y in written_out(found[x], IN_BALLS)
+            written = {x: written_out(y, IN_BALLS) for x, y in found.items()}
+            # An inverse that is known only in balls might not exist, and then nothing was solved.
+            is_exact = not sp.Tuple(*written.values()).has(Eliminated) or _have_values(written)
+            if is_exact and all(
+                getattr(certain(y), f"is_{fact}") for x, fact in facts for y in written[x]
             ):
                 yield reduced, values | found
     yield from ((problem, x) for x in _values(problem, set(), variant, is_unusual))
-
-
-def _with_stated_formulas(problem: Problem) -> tuple[Problem, Matrices]:
-    """Put in each matrix that a hypothesis gives outright, as a whole or by all its entries."""
-    stated: Matrices = {}
-    while found := next(filter(None, map(_stated_formula, problem.hypotheses)), None):
-        hypothesis, name, value = found
-        others = tuple(x for x in problem.hypotheses if x != hypothesis)
-        problem = with_values(replace(problem, hypotheses=others), {name: value})
-        stated = {x: y.xreplace({name: value}) for x, y in stated.items()} | {name: value}
-    return problem, stated
-
-
-def _stated_formula(hypothesis: sp.Basic) -> tuple[sp.Basic, sp.MatrixSymbol, sp.Expr] | None:
-    is_general = isinstance(hypothesis, ForAll) and hypothesis.condition is sp.true
-    relation = hypothesis.relation if is_general else hypothesis
-    for name, value in (relation.args, relation.args[::-1]) if isinstance(relation, sp.Eq) else ():
-        if is_general and isinstance(name, MatrixEntry) and not value.has(MatrixEntry, sp.Indexed):
-            name, *place = name.args
-        elif is_general or not value.is_Matrix:
-            continue
-        if not isinstance(name, sp.MatrixSymbol) or value.has(name):
-            continue
-        if not is_general:
-            return hypothesis, name, value
-        indices = [x.doit().as_coeff_Add()[1] for x in place]
-        if len(set(indices)) == 2 and set(indices) == set(hypothesis.variables):
-            own = sp.symbols("a b", cls=sp.Dummy, integer=True, nonnegative=True)
-            value = value.xreplace(
-                {x: y - z + x for x, y, z in zip(indices, own, place, strict=True)}
-            )
-            return hypothesis, name, sp.FunctionMatrix(*name.shape, sp.Lambda(own, value))
-    return None
 
 
 def _values(
@@ -105,11 +76,12 @@ def _values(
         return matrix.applyfunc(partial(_fitting, sample))
 
     is_plain = all(compares_matrices(h) and not h.has(sp.FunctionMatrix) for h in given)
-    attempts = ({x: drawn(x, k) for x in unknowns} for k in range(40 if given else 3))
+    found = 0
+    attempts = ({x: drawn(x, k) for x in unknowns} for k in range(40))
     for values in attempts if is_plain and unknowns else ():
         if all(_meets(h, values, problem.is_definite) for h in given):
             yield values
-            if given:
+            if (found := found + 1) == _MAX_DRAWS:
                 break
     if not unknowns:
         yield {}
@@ -119,6 +91,16 @@ def _values(
             yield values | {x: _symbols(x, is_real) for x in tied}
             if all(sp.Dummy(**facts_of_entries(x)).is_real for x in tied):
                 break
+
+
+def _have_values(matrices: Matrices) -> bool:
+    """Whether their entries are numbers, each of which is seen to be finite."""
+    entries = [y for x in matrices.values() for y in x]
+    with working_precision(128):
+        scope = quick_scope({})
+        return not sp.Tuple(*entries).free_symbols and all(
+            scope.value(x).is_finite() for x in entries
+        )
 
 
 def _fitting(sample: sp.Symbol, value: sp.Expr) -> sp.Expr:

@@ -27,11 +27,12 @@ from ..regions.region import Bound, Region
 from ..regions.rules import Rule, arguments, head
 from ..regions.sums import with_standard_sums
 from ..sampling import symbols_of
-from ..variables import with_own_variables
+from ..variables import with_own_variables, with_short_sums_written
 from .closing import is_settled
 from .laws import Law, choices, law_of, split, unknowns_in
 from .lowering import entries_needed, sizes_in
 from .slopes import Slopes
+from .uniqueness import initial_value_problems
 
 #: How often instances are added to one case, and how many of each hypothesis at a time.
 _MAX_ROUNDS, _AT_A_TIME = 12, 3
@@ -43,13 +44,19 @@ def is_proved_by_cases(problem: Problem, budget: Budget) -> bool:
     if problem.is_definite and problem.op != "==" and any(x.is_Matrix for x in problem.sides):
         return False
     problem = _without_inverse(
-        with_hypotheses_cut(problem).map(lambda x: with_own_variables(_with_calls(x)))
+        with_hypotheses_cut(problem).map(
+            lambda x: with_short_sums_written(with_own_variables(_with_calls(x)))
+        )
     )
     if any(x.is_Matrix for x in problem.sides):
         place = sp.symbols("row column", cls=sp.Dummy, integer=True)
         left, right = (MatrixEntry(x, *place) if x.is_Matrix else x for x in problem.sides)
         problem = problem.about(left, problem.op, right)
-    return _Proof(problem, budget).succeeds()
+    proof = _Proof(problem, budget)
+    if proof.succeeds():
+        return True
+    ways = initial_value_problems(problem, proof.laws)
+    return any(all(_Proof(x, budget).succeeds() for x in way) for way in ways)
 
 
 def _with_calls(expr: sp.Basic) -> sp.Basic:

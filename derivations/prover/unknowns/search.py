@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import islice
 
 import sympy as sp
 
@@ -41,45 +40,59 @@ class Search:
     doubt: UndecidedError | None = None
 
     def __post_init__(self) -> None:
-        sizes = usual_sizes(self.problem)
-        count = max(
-            len(sizes), 8 if self.problem.whole.has(sp.MatrixSymbol) and sizes == [{}] else 3
-        )
-        self._usual = sizes
-        self._waiting = iter([(sizes[k % len(sizes)], k) for k in range(count if sizes else 0)])
+        self._usual = sizes = usual_sizes(self.problem)
+        #: Whether the entries of matrices must be solved for, which may take any amount of work.
+        self._is_hard = any(x.has(sp.MatrixSymbol) for x in self.problem.hypotheses)
+        if self._is_hard:  # two rows are enough for most typos, and one row is the easiest
+            sizes.sort(key=lambda x: abs(max(rows_at(self.problem, x)) - 1.9))
+        is_fixed = self.problem.whole.has(sp.MatrixSymbol) and sizes == [{}]
+        count = max(len(sizes), 8 if is_fixed else 3) if sizes else 0
+        self._waiting = [(sizes[k % len(sizes)], k) for k in range(count)]
 
     def advance(self, count: int | None = None, depth: int = 12) -> None:
         """Try so many more of the usual examples, each at up to ``depth`` points."""
-        for sizes, variant in islice(self._waiting, count):
-            self._try(sizes, variant, depth, is_usual=True)
+        for sizes, variant in self._waiting[:count]:
+            del self._waiting[0]
+            self._within(
+                0.06 if self._is_hard else None, partial(self._try, sizes, variant, depth, True)
+            )
 
     def until_one_agrees(self) -> None:
         """Go on to an example that meets the hypotheses, which shows that they can be met."""
-        for sizes, variant in self._waiting if not self.found else ():
-            if self._try(sizes, variant, 1, is_usual=True):
-                return
+        while self._waiting and not self.found:
+            self.advance(1, depth=1)
         if not self.found:
             raise self.doubt or UndecidedError(_NO_EXAMPLE)
 
     def go_far(self) -> None:
         """Try sizes past the numbers in the statement, as far as a share of the work allows."""
+        for sizes in large_sizes(self.problem):
+            self._within(0.03 if self._is_hard else 0.3, partial(self._try, sizes, 0, 1, False))
 
-        def refutation(sizes: Values) -> RefutedError | None:
+    def _within(self, share: float | None, search: Callable[[], object]) -> None:
+        """Run a search, and stop it if it needs more than this share of the work."""
+
+        def refutation() -> RefutedError | None:
             try:
-                self._try(sizes, 0, 1, is_usual=False)
+                search()
             except RefutedError as error:
                 return error
             return None
 
-        for sizes in large_sizes(self.problem):
-            if error := attempt(partial(refutation, sizes), self.budget, 0.3, is_sympys=True):
-                raise error
+        is_sympys = not self._is_hard
+        if (
+            error := attempt(refutation, self.budget, share, is_sympys=is_sympys)
+            if share
+            else refutation()
+        ):
+            raise error
 
     def try_unusual(self) -> None:
         """Try large and complex entries, and functions that do not die away."""
         for variant in range(2 if self.problem.whole.has(sp.MatrixSymbol) else 1):
             for sizes in self._usual[3 * variant % max(len(self._usual), 1) :][:1]:
-                self._try(sizes, variant, 12, is_usual=False, is_unusual=True)
+                search = partial(self._try, sizes, variant, 12, is_usual=False, is_unusual=True)
+                self._within(0.03 if self._is_hard else None, search)
         for example in huge_examples(self.problem):
             self._agreement(example, 12, is_usual=False)
 
@@ -102,20 +115,18 @@ class Search:
 
     def _try(
         self, sizes: Values, variant: int, depth: int, is_usual: bool, is_unusual: bool = False
-    ) -> bool:
-        """Try choices of matrices and functions until one says something. Say if any agreed."""
-        before = len(self.found)
+    ) -> None:
+        """Try choices of matrices and functions until one says something."""
         try:
             for choice in examples(self.problem, sizes, variant, is_unusual, self.budget):
                 seen = list(self._each_place(choice, depth, is_usual))
-                self.found += [] if is_unusual else seen
+                if seen and not is_unusual:
+                    self.found += seen
+                    self.sizes += [sizes] * (sizes not in self.sizes)
                 if any(x.points for x in seen):
                     break
         except UndecidedError as error:
             self.doubt = self.doubt or (error if is_usual else None)
-        if len(self.found) > before and sizes not in self.sizes:
-            self.sizes.append(sizes)
-        return len(self.found) > before
 
     def _each_place(
         self, choice: Iterator[Example], depth: int, is_usual: bool
