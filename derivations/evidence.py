@@ -112,6 +112,7 @@ class Proviso(Enum):
     SIZES_TRIED = auto()
     # The rest say how a sign was read: an inequality between matrices, or ≈.
     ENTRYWISE = auto()
+    ASSUMED_ENTRYWISE = auto()
     DEFINITE = auto()
     SEMIDEFINITE = auto()
     ROUNDED = auto()

@@ -148,6 +148,7 @@ _CONDITIONS: dict[Proviso, Callable[[Condition], str]] = {
     Proviso.INDICES_TRIED: lambda _: "with indices from −p to p",
     Proviso.SIZES_TRIED: lambda x: Message("for the sizes ", joined(x.about, "; ")),
     Proviso.ENTRYWISE: lambda _: "entry by entry",
+    Proviso.ASSUMED_ENTRYWISE: lambda _: "with matrices ordered entry by entry",
     Proviso.DEFINITE: lambda _: "as positive definite",
     Proviso.SEMIDEFINITE: lambda _: "as positive semidefinite",
     Proviso.ROUNDED: lambda _: "for the digits shown",
@@ -308,6 +309,7 @@ _MARKS = {
 _ON_THE_PAGE = (
     Proviso.HYPOTHESIS,
     Proviso.ENTRYWISE,
+    Proviso.ASSUMED_ENTRYWISE,
     Proviso.DEFINITE,
     Proviso.SEMIDEFINITE,
     Proviso.ROUNDED,

@@ -18,7 +18,7 @@ from sympy.core.function import AppliedUndef
 from ...symbolic.arithmetic.algebraic import Algebraic
 from ...symbolic.arithmetic.fixed_point import AtFixedPoint
 from ...symbolic.von_mises import VonMisesVariance
-from ..statements.kinds.notation import Entrywise, MatrixEntry
+from ..statements.kinds.notation import MatrixEntry
 from ..statements.solutions import Solution
 from . import inexact, matrices
 from .calculus import CALCULUS
@@ -316,7 +316,6 @@ _RULES: dict[Any, Callable[[Frame, Any], Any]] = {
     sp.MatrixSlice: _slice,
     sp.FunctionMatrix: _by_entries,
     MatrixEntry: _entry,
-    Entrywise: lambda frame, node: frame.value(node.args[0]),
     AppliedUndef: _unknown_function,
     sp.Indexed: _unknown_function,
     **CALCULUS,

@@ -25,7 +25,7 @@ from .formulas.reader import FormulaReader
 from .formulas.usage import Usage
 from .marks import Mark
 from .meaning.declaring import declare
-from .meaning.relations import ReadLink, Relations
+from .meaning.relations import ReadLink, Relations, orders_matrices
 from .meaning.signs import with_each_sign
 from .printed.equations import chains_in
 from .printed.tidying import tidied
@@ -254,6 +254,7 @@ class Reading:
             )
             for link in (x.link for x in own):
                 scope.assumed |= (names := scope.glossary.needed_for(link.whole) - set(for_all))
+                scope.ordered |= names if orders_matrices(link) else set()
                 if link.sign == "==":
                     scope.tied |= names
                     fixed = scope.glossary.needed_for(sp.Tuple(*determined))

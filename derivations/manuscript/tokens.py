@@ -16,6 +16,7 @@ CLOSERS = {
     "[": "]",
     r"\{": r"\}",
     r"\lvert": r"\rvert",
+    r"\lVert": r"\rVert",
     r"\langle": r"\rangle",
     r"\lfloor": r"\rfloor",
     r"\lceil": r"\rceil",

@@ -80,6 +80,7 @@ SYNONYMS = _aliases(
         "*": r"\ast ∗",
         "'": r"\prime ′",
         "|": r"\vert \mid",
+        r"\|": r"\Vert",
         "(": r"\lparen",
         ")": r"\rparen",
         "[": r"\lbrack",

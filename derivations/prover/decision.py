@@ -32,7 +32,7 @@ from .hypotheses import absorbed
 from .known_functions import has_safe_conjugate
 from .points import points
 from .preparation import prepared, without_floats
-from .problem import Budget, NeedsSearchError, Problem
+from .problem import Budget, NeedsSearchError, Problem, compares_matrices
 from .sampling import any_value, symbols_of
 from .scalars.rules import decide_scalar
 from .scalars.wrong_term import refute_by_series
@@ -108,7 +108,9 @@ def _decide(problem: Problem, budget: Budget) -> Evidence:
 def _with_order(found: Evidence, problem: Problem) -> Evidence:
     """The evidence, which for an inequality between matrices says how that was read."""
     if not (problem.left.is_Matrix or problem.right.is_Matrix) or problem.op == "==":
-        return found
+        orders = (x for x in problem.hypotheses if compares_matrices(x) and x.rel_op[0] in "<>")
+        is_entrywise = any(True for _ in orders) and not problem.is_definite
+        return found.provided(*[Condition(Proviso.ASSUMED_ENTRYWISE)] * is_entrywise)
     if not problem.is_definite:
         return found.provided(Condition(Proviso.ENTRYWISE))
     order = Proviso.DEFINITE if problem.is_strict else Proviso.SEMIDEFINITE

@@ -14,7 +14,7 @@ import sympy as sp
 from ...support.errors import show
 from ..evidence import UndecidedError
 from ..statements.unevaluated import substitution
-from ..statements.variables import BINDERS
+from ..statements.variables import BINDERS, variables_of
 from .signs.calculus import certain
 
 _MAX_TERMS = 1000
@@ -44,6 +44,16 @@ def with_own_variables(expr: sp.Basic, names: _Names | None = None) -> sp.Basic:
             return sp.Subs(with_own_variables(expr, {**names, x: y}), y, names[x])
     parts = [with_own_variables(part, names) for part in expr.args]
     return expr if tuple(parts) == expr.args else expr.func(*parts)
+
+
+def with_new_variables(expr: sp.Basic) -> sp.Basic:
+    """The expression with bound variables that nothing else has, so that it may be put anywhere.
+
+    No symbol may be both bound and free in it, which `with_own_variables` sees to.
+    """
+    nodes = expr.atoms(*BINDERS, sp.Subs)
+    bound = {x for node in nodes for x in variables_of(node)} - expr.free_symbols
+    return expr.xreplace({x: sp.Dummy(x.name, **x.assumptions0) for x in sp.ordered(bound)})
 
 
 @lru_cache(maxsize=1024)

@@ -314,7 +314,11 @@ class _FormulaPrinter(LatexPrinter):  # type: ignore[misc]
         return f"_{{{(' ' if are_short else ',').join(map(self._script, indices))}}}"
 
     def _print_Entrywise(self, matrix: sp.Expr) -> str:
-        return self._print(matrix.args[0])
+        return self._print(matrix.lamda.expr)
+
+    def _print_MatrixEntry(self, entry: sp.Expr) -> str:
+        matrix, *place = entry.args
+        return self._print(matrix) if entry.is_unshown else self._subscripted(matrix, place)
 
     def _print_FunctionMatrix(self, matrix: sp.FunctionMatrix) -> str:
         place, body = matrix.lamda.args

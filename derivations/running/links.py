@@ -103,8 +103,11 @@ class Judge:
         """The words for another reading of a link that makes it true, if there is one."""
         statement = replace(asker.statement, digits=asker.statement.digits or _RIVAL_DIGITS)
 
-        def holds(link: Link, conditions: tuple[sp.Basic, ...]) -> bool | None:
+        def holds(
+            link: Link, conditions: tuple[sp.Basic, ...], is_definite: bool = False
+        ) -> bool | None:
             given = replace(statement, hypotheses=(*statement.hypotheses, *conditions))
+            given = replace(given, is_definite=given.is_definite or is_definite)
             try:
                 self._decide(link, replace(asker, statement=given))
             except RefutedError:
@@ -113,8 +116,10 @@ class Judge:
                 return None
             return True
 
-        for link, words, conditions in origin.rivals:
-            if (not conditions or holds(link, ()) is False) and holds(link, conditions):
+        for link, words, conditions, is_definite in origin.rivals:
+            if (not conditions or holds(link, ()) is False) and holds(
+                link, conditions, is_definite
+            ):
                 return f"it holds if {words}; if that is meant, write it so"
         return ""
 

@@ -112,7 +112,13 @@ class Assumed:
     def _variables(self) -> dict[sp.Basic, sp.Basic]:
         """A fresh symbol for each that takes all values. An index takes only whole ones."""
         entries = self.whole.atoms(sp.Indexed, MatrixElement)
-        indices = {x for entry in entries for index in entry.args[1:] for x in index.free_symbols}
+        indices = {
+            x
+            for entry in entries
+            for y in entry.args[1:]
+            if not y.is_integer
+            for x in y.free_symbols
+        }
         facts = {x: {y for y, holds in x.assumptions0.items() if holds} for x in self.for_all}
         return {
             x: fresh(x.name, -1, *sorted(facts[x]), *["integer"] * (x in indices)) for x in facts

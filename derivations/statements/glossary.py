@@ -52,11 +52,12 @@ class Glossary:
                 "arguments of a defined function" if name.is_Function else "indices of a definition"
             )
             raise refuse(f"the {role}", name, "distinct symbols")
-        if (
-            isinstance(entry.head, sp.MatrixSymbol)
-            and parameters & sp.Tuple(*entry.head.shape).free_symbols
-        ):
-            raise InputError(f"an index of {show(name)} is also in the size of {word}")
+        sizes = sp.Tuple(*entry.head.shape if isinstance(entry.head, sp.MatrixSymbol) else ())
+        if {*map(str, parameters)} & {*map(str, sizes.free_symbols)}:
+            raise InputError(
+                f"an index of {show(name)} is also in the size of {word}, so it could mean every "
+                "entry or just one; assume that one, or use another letter"
+            )
         shapes = [x.shape if x.is_Matrix else "a scalar" for x in (name, value)]
         if not are_alike(*shapes):
             raise InputError(
@@ -77,12 +78,7 @@ class Glossary:
             )
         for x in parameters:
             self._require_free(x, f"an argument of {word}")
-        self.use(
-            sp.Tuple(value, *entry.head.shape)
-            if isinstance(entry.head, sp.MatrixSymbol)
-            else value,
-            parameters,
-        )
+        self.use(sp.Tuple(value, *sizes), parameters)
         self._varied[word] = self.varied_in(value) | {x.name for x in parameters}
         self.has_delta |= value.has(sp.DiracDelta)
         self._numbers[word] = len(self.entries)

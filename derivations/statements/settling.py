@@ -19,7 +19,7 @@ from sympy.matrices.expressions.matexpr import MatrixElement
 from ...support import inputs
 from ...support.errors import InputError, show
 from .definitions import Defined
-from .kinds.notation import Entrywise, MatrixEntry, Subscripted
+from .kinds.notation import MatrixEntry, Subscripted
 from .solutions import EquationSystem, Solution
 from .statement import Numeral
 from .ties import Motion, Tie, Variation, motion_of
@@ -128,7 +128,7 @@ class Settler:
 
     def _meant(self, x: sp.Basic) -> sp.Basic:
         """The symbol of the assumptions that a variable stands for."""
-        return self._by_name.get(str(x.name), x)
+        return x if x.is_Dummy else self._by_name.get(str(x.name), x)
 
     def settled(
         self,
@@ -184,8 +184,8 @@ class Settler:
             return self._name(node, context)
         if isinstance(node, sp.MatrixSymbol):
             return self._matrix(node, context)
-        if isinstance(node, Subscripted | MatrixElement | Entrywise):
-            if (plain := _with_plain_entries(node, context)) is not None:
+        if isinstance(node, Subscripted | MatrixElement):
+            if (plain := _plain_entry(node)) is not None:
                 return self._settle(plain, context)
         elif isinstance(node, AppliedUndef | sp.Indexed):
             call = Defined(node, node)
@@ -333,16 +333,14 @@ class Settler:
         return facts_of_sum(ends)
 
 
-def _with_plain_entries(node: sp.Expr, context: Surroundings) -> sp.Expr | None:
-    """The node in terms of `MatrixEntry`. SymPy's own entry stays if its indices are numerals."""
-    if isinstance(node, Subscripted):
-        matrix, first = node.args[:2]
-        place = (unevaluated(sp.Add, [x, -first]) if first else x for x in node.place)
-        return MatrixEntry(matrix, *place)
+def _plain_entry(node: sp.Expr) -> sp.Expr | None:
+    """The entry as a `MatrixEntry`. SymPy's own stays if its indices are numerals."""
     if isinstance(node, MatrixElement):
         return None if node.i.is_Integer and node.j.is_Integer else MatrixEntry(*node.args)
-    names = map(sp.Symbol, ("down", "across"))
-    return node.by_entries(*(context.fresh(x, ["integer", "nonnegative"]) for x in names))
+    matrix, first = node.args[:2]
+    return MatrixEntry(
+        matrix, *(unevaluated(sp.Add, [x, -first]) if first else x for x in node.place)
+    )
 
 
 def _ranges(node: sp.Basic) -> list[Sequence[sp.Basic]]:

@@ -17,7 +17,8 @@ from sympy.matrices.expressions.matexpr import MatrixElement
 from ...support import inputs
 from ...support.errors import InputError, refuse, show
 from .hypotheses import Where, read_hypotheses, require_same_symbols
-from .kinds.notation import Entrywise
+from .kinds.notation import UNSHOWN, Entrywise, MatrixEntry
+from .variables import fresh
 
 _Sides: TypeAlias = sp.Basic | tuple[Any, ...] | list[Any]
 #: What `Claim` takes as its statement.
@@ -101,6 +102,8 @@ class Rival(NamedTuple):
     words: str
     #: Further hypotheses. A rival that has some counts only if it is false without them.
     conditions: tuple[sp.Basic, ...] = ()
+    #: Whether it reads each inequality between matrices as being about definiteness.
+    is_definite: bool = False
 
 
 class Origin(NamedTuple):
@@ -319,7 +322,11 @@ def entrywise(operation: Callable[..., sp.Expr], body: sp.Expr, *options: object
     if not body.is_Matrix:
         return operation(body, *options)
     if sp.Tuple(*body.shape).free_symbols:
-        return Entrywise(operation(body, *options))
+        depth = len(body.atoms(Entrywise))
+        place = tuple(fresh(name, depth, "integer", "nonnegative") for name in UNSHOWN)
+        return Entrywise(
+            *body.shape, sp.Lambda(place, operation(MatrixEntry(body, *place), *options))
+        )
     if not isinstance(body, sp.MatrixBase):
         body = sp.ImmutableMatrix(*body.shape, partial(MatrixElement, body))
     return sp.ImmutableMatrix(*body.shape, [operation(x, *options) for x in body])

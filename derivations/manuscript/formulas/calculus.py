@@ -17,6 +17,7 @@ from .base import ReaderBase
 from .names import Spelling, as_name, spelling
 from .operations import product, scalar
 
+_BELOW = ("<", r"\le")
 _ARROWS = {r"\to": "+-", r"\downarrow": "+", r"\searrow": "+", r"\uparrow": "-", r"\nearrow": "-"}
 
 
@@ -65,6 +66,12 @@ class Calculus(ReaderBase):
         with self.scope.binding([variable]):
             found = self.factors(deque(tokens), piece[0])
         body = product(found, tokens)
+        if any(
+            variable.name == str(y)
+            for x in body.atoms(sp.MatrixSymbol)
+            for y in sp.Tuple(*x.shape).free_symbols
+        ):
+            raise unreadable(piece, f"varies {variable.name}, which is the size of a matrix in it")
         is_renewed = declared is not None and declared != variable
         if is_renewed and (declared in self.scope.tied or self.scope.holds(body, declared)):
             raise unreadable(
@@ -192,6 +199,8 @@ class Calculus(ReaderBase):
         if piece[0] == r"\sum" and not scripts.superscript and (names := _bare_indices(below)):
             use(below)
             return self._over_entries(names, piece, rest)
+        if not scripts.superscript and len(split(below, _BELOW)) > 2:
+            return self._series(*_as_nested(below, piece, rest), rest)
         parts = split(below, ("=",) if scripts.superscript else (r"\ge",))
         if scripts.superscript and len(parts) == 2 and "," in parts[0]:  # as in j, k = 1
             first = split(parts[0], (",",))[0]
@@ -282,6 +291,31 @@ class Calculus(ReaderBase):
         is_sequence = declared is not None and declared.is_integer and end.is_infinite
         kind = "integer" if is_sequence else "real"
         return Approach(self.variable(name.whole, ends, kind, is_open=False), end, side)
+
+
+def _as_nested(
+    below: list[Token], piece: list[Token], rest: deque[Token]
+) -> tuple[Spelling, list[Token]]:
+    """The outer sum of one over 1 ≤ j < k ≤ n. Those inside it are put at the front of ``rest``."""
+    low, *names, high = split(below, _BELOW)
+    signs, place = [x for x in below if x in _BELOW], piece[0].place
+    if not all(map(as_name, names)):
+        raise unreadable(piece, "needs plain names between its ends, as in 1 \\le j < k \\le n")
+    use(signs)
+    sums: list[list[Token]] = []
+    for number, name in enumerate(names):
+        start = [
+            *low,
+            *(token(x, place) for x in "+1" * sum(y == "<" for y in signs[: number + 1])),
+        ]
+        end = [
+            *[*names, high][number + 1],
+            *(token(x, place) for x in "-1" * (signs[number + 1] == "<")),
+        ]
+        scripts = token("_", place, [*name, token("=", place), *start]), token("^", place, end)
+        sums.insert(0, [piece[0], *scripts])
+    rest.extendleft(reversed([x for inner in sums[1:] for x in inner]))
+    return spelling(sums[0]), sums[0]
 
 
 def _bare_indices(tokens: list[Token]) -> list[str]:

@@ -10,6 +10,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ...statements.statement import entrywise
+from ..printed.brackets import with_bars_paired
 from ..tokens import Token, split, take, unreadable
 from ..vocabulary import DERIVATIVES, is_letter
 from .calculus import Calculus
@@ -78,7 +79,7 @@ class Derivatives(Calculus):
             piece = piece + (operand := take(rest, len(rest)))
         outer, self.differentiating = self.differentiating, [x for x, _ in variables]
         try:
-            found = self.factors(deque(operand), piece[0])
+            found = self.factors(deque(with_bars_paired(operand)), piece[0])
         finally:
             self.differentiating = outer
         moving = [f for f in found if any(self.scope.holds(f, x) for x, _ in variables)]

@@ -112,6 +112,11 @@ class Calls(Evaluation):
     def own_call(self, function: Function, name: Spelling, rest: deque[Token]) -> sp.Expr:
         """A call of a function that is defined or declared. ``name`` has only the extra scripts."""
         piece = take(rest, name.length)
+        above = list(name.superscript.items) if name.superscript else []
+        if function.is_unknown and above == ["("] and "".join(above[0].items).isdigit():
+            name = name._replace(
+                primes=name.primes + int("".join(above[0].items)), superscript=None
+            )
         use(x for x in piece if x is not name.superscript)
         if rest and rest[0] in BRACKETS and self._is_call(function, piece, rest):
             piece.append(rest.popleft())
@@ -164,6 +169,11 @@ class Calls(Evaluation):
         if not names:
             remedy = f"write them, or declare it as in `function {function.head.name}(t)`"
             raise unreadable(piece, f"is a function, so it needs its arguments; {remedy}")
+        if self.scope.innermost not in (None, *names) and not {*map(str, self.differentiating)} & {
+            *names
+        }:
+            reason = f"could be meant at {self.scope.innermost}, or at {', '.join(names)}"
+            raise unreadable(piece, f"{reason}; write its arguments")
         for name in (x for x in names if x not in self.scope.known):
             self.scope.undeclared.setdefault(name, piece[0])
         found = [self.scope.known.get(x, sp.Symbol(x)) for x in names]

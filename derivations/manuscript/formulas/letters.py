@@ -155,7 +155,7 @@ class Letters(Subscripts):
         return sp.E
 
     def _derived(self, name: Spelling, rest: deque[Token]) -> sp.Expr | None:
-        """What an undeclared name takes from a known one: ḟ(t) of f(t). Or it is Kronecker's δ."""
+        """What an undeclared name takes from a known one: ḟ(t) of f(t). Or it is δ_jk or I_n."""
         known, letter = self.scope.known, name.letters[0]
         if dots := re.fullmatch(r"\\(dd?)ot\{(.*)\}", letter):
             own = known.get(name._replace(letters=[token(dots[2], letter.place)]).base)
@@ -166,7 +166,9 @@ class Letters(Subscripts):
                     own = own._replace(parameters=tuple(map(sp.Symbol, variables)))
                 self._require_of_time(own, name, rest)
                 return self.own_call(own, name._replace(primes=len(dots[1])), rest)
-        return self.kronecker(name, rest)
+        return (
+            self.kronecker(name, rest) if letter == r"\delta" else self.sized_identity(name, rest)
+        )
 
     def _require_of_time(self, function: Function, name: Spelling, rest: deque[Token]) -> None:
         """A dot is a derivative in time, which need not be the function's own argument."""

@@ -116,6 +116,8 @@ class Names:
         #: The symbols of the assumptions in force, and those of the equations among them.
         self.assumed: set[sp.Basic] = set()
         self.tied: set[sp.Basic] = set()
+        #: The names in the assumed inequalities between matrices.
+        self.ordered: set[sp.Basic] = set()
         #: For each determined symbol, the other names in the equations that determine it.
         self._inputs: dict[sp.Basic, set[sp.Basic]] = {}
         #: Every symbol that has been a variable.
@@ -144,6 +146,11 @@ class Names:
     def is_bound(self, name: str) -> bool:
         """Whether it is the variable of an integral, a sum or a function that is being read."""
         return any(x.name == name for x in self._bound)
+
+    @property
+    def innermost(self) -> str | None:
+        """The name of the latest continuous variable of an integral, a limit or a function."""
+        return next((x.name for x in reversed(self._bound) if not x.is_integer), None)
 
     def is_exempt(self, name: str) -> bool:
         """Whether it is sure to be a number, or is undeclared and so refused anyway."""

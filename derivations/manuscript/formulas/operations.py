@@ -47,11 +47,20 @@ def entry(matrix: sp.Expr, indices: list[sp.Expr], piece: Piece) -> sp.Expr:
             piece, "mixes matrices that count from 0 and from 1; define it as one matrix"
         )
     found = Subscripted(matrix, sp.Integer(first), *indices)
+    large = dict.fromkeys(sp.Tuple(*matrix.shape).free_symbols, sp.Integer(10**6))
     for index, length in zip(found.place, matrix.shape, strict=True):
-        if (index.doit() - first).is_negative or (index.doit() - first - length).is_nonnegative:
+        if length == 1 and index != first:
             raise unreadable(
-                piece, f"is no entry of {shape(matrix)}; the first entry is _{{{first}{first}}}"
+                piece, f"has two indices, but {shape(matrix)} takes one; a product needs \\cdot"
             )
+        # An entry such as 2n − 1 of n would silently confine the statement to n = 1.
+        margins = (
+            sp.S(x).xreplace(large)
+            for x in (index.doit() - first, length + first - 1 - index.doit())
+        )
+        if any(x.is_negative for x in margins):
+            reason = f"is no entry of {shape(matrix)}; the first entry is _{{{first}{first}}}"
+            raise unreadable(piece, reason)
     if first_indices(matrix) or not all(x.is_Integer for x in indices):
         return found
     return MatrixElement(matrix, *(x - 1 for x in found.place))
@@ -75,6 +84,9 @@ def product(factors: list[sp.Expr], piece: Piece) -> sp.Expr:
     if len(factors) == 1:
         return factors[0]
     if any(x.is_Matrix for x in factors):  # the identity leaves a matrix as it is
+        if UNIT in factors and r"\mathbb{1}" in piece:
+            reason = "could multiply by the identity or by a column of ones; define that column"
+            raise unreadable(piece, f"{reason} by its entries, or write I")
         factors = [multiple_in(x) if is_unit(x) else x for x in factors if x != UNIT]
         if len(factors) == 1:
             return factors[0]
@@ -91,6 +103,14 @@ def product(factors: list[sp.Expr], piece: Piece) -> sp.Expr:
     if not matrices:
         return product(scalars, piece)
     return sp.MatMul(*([product(scalars, piece)] if scalars else []), *matrices)
+
+
+def norm(vector: sp.Expr, piece: Piece) -> sp.Expr:
+    """The length of a row or a column."""
+    if not (vector.is_Matrix and 1 in vector.shape):
+        raise unreadable(piece, f"is read only as the length of a vector, and has {shape(vector)}")
+    pair = [sp.Adjoint(vector), vector][:: 1 if vector.cols == 1 else -1]
+    return sp.Pow(product(pair, piece), sp.S.Half, evaluate=False)
 
 
 def negative(value: sp.Expr) -> sp.Expr:

@@ -20,7 +20,7 @@ from .arrays import CASES, MATRICES, Arrays
 from .kinds import is_dressed
 from .names import Function, Names, as_name
 from .numerals import DIGITS, numeral, require_no_exponent
-from .operations import negative, power, product, quotient, reciprocal, scalar, square, total
+from .operations import negative, norm, power, product, quotient, reciprocal, scalar, square, total
 from .products import Look, ReadFactor, look_of, require_one_denominator, require_product
 from .usage import Bracket, bracket_after
 
@@ -191,6 +191,11 @@ class FormulaReader(Arrays):
 
     def _enclosed(self, x: Token) -> sp.Expr:
         """The value of one token that holds all of its content."""
+        if x == "[" and x.items.count(",") == 1 and self.scope.has_matrix(x.items):
+            a, b = (square(self.expression(y, x), [x]) for y in split(x.items, (",",)))
+            return total([product([a, b], [x]), negative(product([b, a], [x]))], [x])
+        if x == r"\lVert":
+            return norm(self.expression(x.items, x), [x])
         if x in (*BRACKETS, "{"):
             name = as_name(x.items)
             value = self.expression(x.items, x)

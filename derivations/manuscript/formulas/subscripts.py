@@ -13,6 +13,7 @@ from ...statements.kinds.notation import DeclaredMatrix
 from ..tokens import Token, split, take, unreadable, use, walk
 from ..vocabulary import TRANSPOSES, is_letter, is_word
 from .functions import Calls
+from .identity import UNITS
 from .names import Spelling, spelling
 from .operations import entry, power, scalar
 
@@ -67,6 +68,9 @@ class Subscripts(Calls):
         if scripts.primes:
             raise unreadable(piece, "has a subscript or a prime, which only a name may have")
         is_line = 1 in matrix.shape and "," not in scripts.subscript.items
+        digits = "".join(scripts.subscript.items)
+        if is_line and re.fullmatch(r"[01]\d" if matrix.rows == 1 else r"\d[01]", digits):
+            raise unreadable(piece, "could be one index or two; put a comma between two")
         indices = self._indices(scripts.subscript, None if is_line else 2, piece)
         if len(indices) not in (2 - is_line, 2):
             raise unreadable(piece, "needs a row and a column, as in _{jk} or _{j,k+1}")
@@ -98,11 +102,35 @@ class Subscripts(Calls):
         rest.extendleft(filter(None, [name.superscript]))
         return sp.KroneckerDelta(*self._indices(name.subscript, 2, piece), evaluate=False)
 
+    def sized_identity(self, name: Spelling, rest: deque[Token]) -> sp.Expr | None:
+        """The identity with its size as a subscript, as in I_n, if some matrix has that size."""
+        if name.subscript is None or name.primes or name.letters[0] not in UNITS:
+            return None
+        known = (x for x in self.scope.known.values() if isinstance(x, sp.MatrixSymbol))
+        sizes = {str(size).replace(" ", ""): size for x in known for size in x.shape}
+        if (size := sizes.get("".join(name.subscript.items))) is None or name.letters[
+            0
+        ] in self.scope.known:
+            return None
+        use(x for x in take(rest, name.length) if x is not name.superscript)
+        rest.extendleft(filter(None, [name.superscript]))
+        return sp.Identity(size)
+
     def _indices(self, subscript: Token, count: int | None, piece: list[Token]) -> list[sp.Expr]:
         """The whole numbers in a subscript. ``count`` says how many there should be."""
         scope, found = self.scope, []
         scope.indices.update(x for x in walk(subscript.items) if is_letter(x))
-        for part in _parts(subscript, count):
+        parts = _parts(subscript, count)
+        if (
+            count is None
+            and parts[1:]
+            and "," not in subscript.items
+            and any(x[0].isupper() for x in parts)
+        ):
+            raise unreadable(
+                piece, "could have two indices or their product; write a comma or \\cdot"
+            )
+        for part in parts:
             found.append(value := scalar(self.expression(part, subscript), piece))
             if not (scope.undeclared or scope.glossary.written_out(value).is_integer):
                 reason = "has an index that may not be a whole number; declare its names `integer`"

@@ -56,8 +56,14 @@ def read_conditions(
         elif as_name(part) and not any(map(is_word, part)):
             names.append(part)
         else:
+            # In "for all x, y with y > 0" and "for all j, k, j < k", the list of names has ended.
+            is_listed = split(part, SIGNS)[0] in names
+            if any(x in _ALL for x in tokens) and (is_listed or set(joints) - {",", AND}):
+                for name in names:
+                    reader.expression(name, name[0])
+                names = []
             relations = [[*name, *_after_name(part)] for name in names]
-            if index and not names:
+            if index and not names and not as_name(parts[index - 1].tokens):
                 relations += _rest_of_range(parts[index - 1].tokens, part, joints, is_printed)
                 if is_printed and not relations:
                     _require_condition(part, joints)

@@ -6,8 +6,11 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
+from ...statements.definitions import Defined
 from ...statements.kinds.notation import Subscripted
+from ...statements.statement import Link
 from ..formulas.calculus import Approach
 from ..formulas.reader import FormulaReader
 from ..marks import Mark
@@ -89,9 +92,21 @@ class Coverage:
         others = (x for x, found in self._printed.items() if found.hypotheses)
         return (), _MAY_COVER if any(x.equation is sign.equation for x in others) else ""
 
-    def every(self, chain: WrittenChain) -> tuple[sp.Basic, ...]:
-        """The symbols for all of whose values a chain is printed to hold."""
-        return tuple(x for last, _ in chain.conditions for x in self._printed[last].every)
+    def every(self, link: Link) -> tuple[sp.Basic, ...]:
+        """The symbols for all of whose values the display is printed to hold."""
+        found = tuple(x for printed in self._printed.values() for x in printed.every)
+        if found and self._mark.action == "assume" and "for all" not in self._mark.parts:
+            calls = link.whole.atoms(Subscripted, sp.Indexed, AppliedUndef)
+            places = {y for x in calls for y in Defined(x, x).parameters if y.is_Symbol}
+            sizes = sp.Tuple(*(x.shape for x in link.whole.atoms(sp.MatrixSymbol))).free_symbols
+            ranged = sp.Tuple(*(y for x in self._printed.values() for y in x.hypotheses))
+            if open_ones := places & ranged.free_symbols - sizes - set(found):
+                name = min(map(str, open_ones))
+                reason = (
+                    f"{name} could take every value or just one; name all that vary after `for all`"
+                )
+                raise UnreadableError(self._mark.place, f"in this assumption {reason} in the mark")
+        return found
 
     def limit(self, chain: WrittenChain, sign: WrittenSign) -> Approach | None:
         """The limit of a link: that of its chain, or else of its equation, or else of the mark."""
@@ -116,7 +131,7 @@ def ranges_of_indices(sides: Sequence[sp.Expr | None]) -> list[sp.Basic]:
             lacking |= {
                 x: y
                 for x, y in ranges.items()
-                if x in present and x not in own and x not in lacking
+                if x.free_symbols & present and x not in own and x not in lacking
             }
     return [
         relation
@@ -129,4 +144,9 @@ def _ranges_in(side: sp.Expr) -> dict[sp.Expr, tuple[sp.Expr, sp.Expr]]:
     entries = sp.ordered(side.atoms(Subscripted)) if not side.has(sp.Piecewise) else ()
     sizes = sp.Tuple(*(x.shape for x in side.atoms(sp.MatrixSymbol))).free_symbols
     free = side.free_symbols - sizes
-    return {x: ends for entry in entries for x, ends in entry.ranges if x in free}
+    return {
+        x: ends
+        for entry in entries
+        for x, ends in entry.ranges
+        if x.free_symbols & free and x.free_symbols <= free | sizes
+    }

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from ...statements.definitions import Defined
+from ...statements.kinds.notation import DeclaredMatrix
 from ...statements.statement import MAX_LINKS, Link, Place, Rival, require_comparable
 from ..formulas.base import Choice
 from ..formulas.calculus import Approach
@@ -45,6 +46,7 @@ from .signs import has_two_signs, may_mean_either, with_each_sign
 _LABELS = tuple(rf"\mathrm{{{x}}}" for x in ("def", "Eq", "by", "ii", "iii", "iv"))
 _DOTS = (r"\dots", r"\cdots", r"\ldots")
 _ASIDE = "words near it may put a condition on it; if they do, put that after `where` in the mark"
+_IF_DEFINITE = "matrices are ordered by definiteness, as after `check definite`"
 _FURTHER = "≈ was taken to claim each correction that it shows; \\sim would claim less"
 
 
@@ -275,11 +277,18 @@ class Relations:
             self._require_distribution_under_integral(link, sign.token)
             self._require_no_inline_condition(link, chain)
             reason = doubt or meaning.doubt or uncovered or self._doubt_of_limits(link, hypotheses)
+            if self._may_be_definite(link):
+                own = (*own, Rival(link, _IF_DEFINITE, is_definite=True))
             if uncovered and self._mark.action == "assume":
                 reason = "may be covered by a condition elsewhere in the display"
                 raise unreadable(chain.tokens, f"{reason}; assume it in a mark of its own")
             reason = _FURTHER if link in meaning.further else reason
-            yield ReadLink(link, sign, hypotheses, reason, own, self._coverage.every(chain))
+            yield ReadLink(link, sign, hypotheses, reason, own, self._coverage.every(link))
+
+    def _may_be_definite(self, link: Link) -> bool:
+        """Whether it, or an assumption, orders declared matrices that are read entry by entry."""
+        is_assumed = self._scope.ordered & self._scope.glossary.needed_for(link.whole)
+        return not self._mark.is_definite and bool(is_assumed or orders_matrices(link))
 
     def _require_no_inline_condition(self, link: Link, chain: WrittenChain) -> None:
         """In "for $a > 0$ we find $…$", the first relation is not the one that is meant."""
@@ -332,6 +341,12 @@ class Relations:
                 if doubt := doubt_of_statement(links, chain.tokens, first, given, self._scope):
                     doubts |= {x.equation: doubt for x in (before.signs[-1], chain.signs[0])}
         return doubts
+
+
+def orders_matrices(link: Link) -> bool:
+    """Whether it is an inequality between square matrices whose entries are not written out."""
+    is_square = any(x.is_Matrix and x.rows == x.cols for x in link.whole)
+    return link.sign != "==" and is_square and link.whole.has(DeclaredMatrix)
 
 
 def _pair_with_conditions(

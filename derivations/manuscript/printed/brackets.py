@@ -39,13 +39,13 @@ def sized_bracket(size: Token, rest: deque[Token]) -> list[Token]:
     if text == ".":
         return [token(f"{size}.", size.place)] if size in (r"\left", r"\right") else []
     if size == r"\left" or size.endswith("l"):
-        text = {"|": r"\lvert", "<": r"\langle"}.get(text, text)
+        text = {"|": r"\lvert", r"\|": r"\lVert", "<": r"\langle"}.get(text, text)
     elif size == r"\right" or size.endswith("r"):
-        text = {"|": r"\rvert", ">": r"\rangle"}.get(text, text)
+        text = {"|": r"\rvert", r"\|": r"\rVert", ">": r"\rangle"}.get(text, text)
     if text == "{":
         rest.appendleft(mark)
         return []
-    if text not in CLOSERS and text not in _OPENERS and text not in ("|", "/"):
+    if text not in CLOSERS and text not in _OPENERS and text not in ("|", r"\|", "/"):
         raise unreadable([size, mark], "is not a bracket that can be read")
     return [like(mark, text)]
 
@@ -66,6 +66,8 @@ def bracketed(tokens: list[Token], depth: int, is_lax: bool) -> list[Token]:
     found: list[Token] = []
     for index, x in enumerate(tokens):
         opener = stack[-1][0] if stack else ""
+        if x == r"\|":  # norms are not nested, so these bars open and close in turn
+            x = like(x, r"\rVert" if opener == r"\lVert" else r"\lVert")
         if x in CLOSERS and not x.items:
             if depth + len(stack) > MAX_DEPTH:
                 raise unreadable([token(x + " ", x.place)], f"is nested more than {MAX_DEPTH} deep")

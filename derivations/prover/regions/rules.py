@@ -15,6 +15,7 @@ from ...statements.kinds.notation import MatrixEntry
 from ..algebra.normal_form import vanishes
 from ..signs.calculus import certain
 from ..signs.rebuilding import put_in, rebuilt
+from ..variables import with_new_variables
 from .entries import delta
 from .region import Bound, Region
 from .signs import factors, is_nonzero, is_real
@@ -99,9 +100,11 @@ class Rule:
         if not (is_same or (node.has(sp.Integral) and left.as_dummy() == node.as_dummy())):
             return None
         domain = (Bound(put_in(bound.expr, values), bound.strict) for bound in self.domain)
-        if captures(self.right, values):
+        # Within a sum or an integral, the region knows the range of that operation's variable.
+        right = with_new_variables(self.right) if _varied(self.right) else self.right
+        if captures(right, values):
             return None
-        right = substituted(self.right, frozenset(values.items()))
+        right = substituted(right, frozenset(values.items()))
         divisors = tuple(divisor.substitute(values) for divisor in self.divisors)
         return Rule(node, right, (*domain, *signs), (), divisors)
 
@@ -124,7 +127,7 @@ def captures(expr: sp.Expr, values: Mapping[sp.Expr, sp.Expr]) -> bool:
 
 @lru_cache(maxsize=1024)
 def _varied(expr: sp.Expr) -> frozenset[sp.Symbol]:
-    operators = expr.atoms(sp.Derivative, sp.Integral, sp.Sum)
+    operators = expr.atoms(sp.Derivative, sp.Integral, sp.Sum, sp.Product)
     limited = (node.args[1] for node in expr.atoms(sp.Limit))
     return frozenset(x for node in operators for x in node.variables).union(limited)
 

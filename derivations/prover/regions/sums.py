@@ -21,7 +21,7 @@ from ..known_functions import has_safe_conjugate
 from ..signs.calculus import certain
 from .cases import ask
 from .region import INFINITIES, Bound, Region
-from .rules import arguments, substituted
+from .rules import arguments, head, substituted
 from .signs import sign
 
 _MAX_WRITTEN, _MAX_PERMUTED = 12, 4
@@ -47,6 +47,12 @@ def _outermost(node: sp.Basic) -> list[sp.Expr]:
         return [node]
     is_closed = isinstance(node, sp.MatrixExpr | sp.Integral | sp.Limit | sp.Subs | sp.Derivative)
     return [] if is_closed else [x for part in node.args for x in _outermost(part)]
+
+
+def _direction(body: sp.Expr, x: sp.Symbol) -> list[tuple[str, bool]]:
+    """For each unknown in turn, whether an argument of it falls as the index rises."""
+    calls = body.atoms(AppliedUndef, MatrixEntry)
+    return sorted((str(head(y)), any(z.coeff(x).is_negative for z in arguments(y))) for y in calls)
 
 
 def _shift(body: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr:
@@ -133,6 +139,9 @@ class _Standardiser:
                 return (sp.bernoulli(degree + 1, high + 1) - sp.bernoulli(degree + 1, low)) / (
                     degree + 1
                 )
+            if not limits[0].has(*INFINITIES):  # a sum that runs backwards is turned round
+                turned = _at(body, x, low + high - x)
+                body = min(body, turned, key=lambda y: _direction(y, x))
             return self._single(sp.Sum, body, x, low, high)
         is_free = len(limits) <= _MAX_PERMUTED and not sp.Tuple(*limits).has(*INFINITIES)
         for number, limit in enumerate(limits):
@@ -213,6 +222,8 @@ def _multiplied_out(body: sp.Expr) -> sp.Expr:
         factors = [body.base.args[0], sp.conjugate(body.base.args[0])]
     elif body.is_Pow and body.base.is_Add and body.exp in range(2, _MAX_WRITTEN):
         factors = [body.base] * int(body.exp)
+    elif body.is_Pow and body.exp.is_Add and certain(body.base).is_nonzero:
+        return sp.Mul(*(body.base**x for x in body.exp.args))
     elif body.is_Mul:
         factors = list(body.args)
     else:

@@ -20,6 +20,7 @@ from ..regions.calculus import coefficient, outermost_integrals, separate
 from ..regions.region import Bound, Region
 from ..regions.signs import sign
 from ..signs.calculus import certain
+from .lowering import rebuilt_with
 
 _FACTS = ("real", "integer", "positive", "negative", "nonnegative", "nonpositive", "nonzero")
 _OPAQUE = (AppliedUndef, MatrixEntry, sp.Determinant, sp.Trace, sp.UnevaluatedExpr, *BINDERS)
@@ -94,8 +95,7 @@ def _in_numbers(problem: Problem, keeps_operations: bool = False) -> Problem:
             return node
         is_kept = keeps_operations and (isinstance(node, BINDERS) or node.has(*varied))
         if is_kept or not isinstance(node, _OPAQUE):
-            parts = map(plain, node.args)
-            return node.func(*parts, evaluate=False) if node.is_Relational else node.func(*parts)
+            return rebuilt_with(node, map(plain, node.args))
         key = node.as_dummy() if isinstance(node, sp.Integral) else _with_plain_arguments(node)
         if key not in symbols:
             symbols[key] = sp.Dummy(f"u{len(symbols)}", **dict.fromkeys(_facts(node), True))

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy as sp
 from sympy.matrices.exceptions import NonInvertibleMatrixError, ShapeError
@@ -27,8 +27,9 @@ from .lowering import Unknown, is_abstract, sizes_in, with_values
 from .matrices import matrices_for
 from .sizes import Values, places
 from .tables import symbols_for, with_instances, with_plain_equations_solved, with_sums_written
+from .taylor import TaylorPolynomial
 
-_MAX_SHOWN_ENTRIES = 36
+_MAX_SHOWN, _MAX_SHOWN_ENTRIES = 14, 36
 _FORMULAS = (
     sp.MatAdd,
     sp.MatMul,
@@ -64,7 +65,9 @@ class Example:
         shown = (x for x, y in found.items() if x not in counts and not isinstance(y, _FORMULAS))
         others = [_described(x, found[x], point) for x in shown]
         p, numbers = describe(point)
-        text = joined([*(equals(x.name, str(y)) for x, y in counts.items()), *others[:24], numbers])
+        text = joined(
+            [*(equals(x.name, str(y)) for x, y in counts.items()), *others[:_MAX_SHOWN], numbers]
+        )
         values = point | {x.name if isinstance(x, Unknown) else x: y for x, y in found.items()}
         origins = dict(stated.origins)
         values = {
@@ -74,10 +77,21 @@ class Example:
         return replace(error, p=p, point=text or None, values=values)
 
 
+class Choice(NamedTuple):
+    """The examples, at several indices, of one choice of the matrices and the functions."""
+
+    examples: Iterator[Example]
+    #: Whether their agreement is evidence for the statement.
+    is_typical: bool
+    #: Whether other choices at the same sizes would tell no more.
+    is_enough: bool
+
+
 def _described(name: Any, value: sp.Basic, point: Mapping[Any, Any]) -> str:
     if isinstance(name, Unknown):
         letters = {x: sp.Symbol(x.name) for x in value.variables}
-        return f"{name(*letters.values())} = {show(value.expr.xreplace(letters), 200)}"
+        text = f"{name(*letters.values())} = {show(value.expr.xreplace(letters), 200)}"
+        return f"{text} + …" if isinstance(value, TaylorPolynomial) else text
     value = value.xreplace(point)
     if not isinstance(value, sp.MatrixBase):
         return f"{name} = {value if value.is_Matrix else text_of(value)}"
@@ -105,8 +119,8 @@ def _with_tables(values: dict[Any, sp.Basic]) -> dict[Any, sp.Basic]:
 
 def examples(
     problem: Problem, sizes: Values, variant: int, is_unusual: bool, budget: Budget
-) -> Iterator[Iterator[Example]]:
-    """For each choice of the matrices and the functions, its examples at several indices.
+) -> Iterator[Choice]:
+    """Each choice of the matrices and the functions.
 
     The usual ones have small matrices, and bumps that die away. The unusual ones have large or
     complex entries, and steps.
@@ -117,10 +131,11 @@ def examples(
     with suppress(ShapeError):
         sized = with_values(with_hypotheses_cut(problem), sizes)
         names = {x.xreplace(sizes): x for x in whole.atoms(sp.MatrixSymbol)}
-        for applied, functions in functions_for(sized, variant, is_unusual, budget):
-            for reduced, matrices in matrices_for(applied, variant, is_unusual):
+        for applied, functions, is_typical in functions_for(sized, variant, is_unusual, budget):
+            for reduced, matrices, is_drawn in matrices_for(applied, variant, is_unusual):
                 chosen = {**sizes, **{names[x]: y for x, y in matrices.items()}, **functions}
-                yield _at_each_place(with_values(reduced, matrices), chosen, whole, budget)
+                found = _at_each_place(with_values(reduced, matrices), chosen, whole, budget)
+                yield Choice(found, is_typical, is_typical and not is_drawn)
 
 
 def _at_each_place(
@@ -135,7 +150,8 @@ def _at_each_place(
             left, right = (written_out(x, method) for x in found.sides)
             found = by_entries(replace(found, left=left, right=right, hypotheses=given), budget)
             found = found.map(with_sums_written)
-            entries = symbols_for(found.whole)
+            entries = symbols_for(found.whole)  # a message shows those of the sides first
+            entries = {x: entries[x] for x in sp.ordered(found.sides.atoms(sp.Indexed))} | entries
             if not all(y.is_Integer for x in entries for y in x.indices):
                 return
             found, values = with_values(found, entries), chosen | place | entries

@@ -7,17 +7,19 @@ from dataclasses import dataclass, replace
 from itertools import islice, product
 
 import sympy as sp
+from sympy.core.assumptions import assumptions
 from sympy.core.function import AppliedUndef
 
 from ...statements.kinds.notation import ForAll, MatrixEntry
 from ...statements.unevaluated import substitution
 from ...statements.variables import BINDERS
-from ..regions.entries import inside
+from ..regions.entries import expanded_entry, inside
 from ..regions.region import Bound, Region, bounds_of
 from ..regions.rules import Divisor, Rule, arguments, head, substituted
 from ..regions.signs import divisors, is_real
 from ..signs.calculus import certain
 from .lowering import entries_needed
+from .symmetries import symmetry_in
 
 _MAX_CHOICES = 400
 #: A variable may be declared to be no more than this, or else its hypothesis is not used.
@@ -76,9 +78,9 @@ class Law:
 
     def rule(self) -> Rule | None:
         """The rule that replaces a side which is one unknown, such as f(x) or V[k + 1, l]."""
-        for left, right in (
-            (self.sides, self.sides[::-1]) if self.op == "==" and not self.conditions else ()
-        ):
+        if self.op != "==" or self.conditions:
+            return None
+        for left, right in (self.sides, self.sides[::-1]):
             if not is_unknown(left) or head(left) in map(
                 head, unknowns_in(right, *arguments(left))
             ):
@@ -87,6 +89,31 @@ class Law:
             if set(places) == set(self.variables) and len(places) == len(self.variables):
                 return Rule(left, right, self.domain, self.variables, self.divisors)
         return None
+
+    def as_average(self) -> Rule | None:
+        """An even function is the average of some g(x) and g(−x), and likewise for any reflection.
+
+        That form cancels within sums and integrals too, which no single instance reaches.
+        """
+        if self.op != "==" or self.conditions:
+            return None
+        sides = self.sides
+        for _ in range(2):  # as in the entry of −Aᵀ
+            sides = sides.xreplace({x: expanded_entry(x) for x in sides.atoms(MatrixEntry)})
+        found = symmetry_in(sides[0], sides[1], self.variables)
+        if not (found and found.is_reflection and is_unknown(call := found.call)):
+            return None
+        if isinstance(call, MatrixEntry):
+            name, *others = call.args[0].args
+            is_whole = (
+                set(self.domain) == set(inside(call)) and found.image == found.variables[::-1]
+            )
+            copy = MatrixEntry(call.args[0].func(f"{name}~", *others), *found.variables)
+        else:
+            is_whole = not self.domain and all(map(_may_be, found.variables, found.image))
+            copy = sp.Function(f"{call.name}~", **assumptions(call))(*found.variables)
+        average = (copy + found.mirrored(copy)) / 2
+        return Rule(call, average, self.domain, self.variables) if is_whole else None
 
 
 def is_unknown(node: sp.Basic) -> bool:
@@ -126,7 +153,7 @@ def law_of(hypothesis: sp.Basic, is_definite: bool) -> Law | None:
     if isinstance(hypothesis, ForAll):
         variables, condition = list(hypothesis.variables), hypothesis.condition
         hypothesis = hypothesis.relation
-    if not isinstance(hypothesis, sp.Rel) or not all(map(_is_plain, variables)):
+    if not isinstance(hypothesis, sp.Rel) or not all(map(is_plain, variables)):
         return None
     left, right = hypothesis.args
     if left.is_Matrix or right.is_Matrix:
@@ -148,7 +175,8 @@ def law_of(hypothesis: sp.Basic, is_definite: bool) -> Law | None:
     )
 
 
-def _is_plain(x: sp.Symbol) -> bool:
+def is_plain(x: sp.Symbol) -> bool:
+    """Whether its declaration leaves no gaps in its range, as "even" or "nonzero" would."""
     facts = {y: True for y in _PLAIN_FACTS if getattr(x, f"is_{y}")}
     return bool(x.assumptions0 == sp.Dummy(**facts).assumptions0)
 

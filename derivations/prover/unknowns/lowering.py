@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -10,11 +10,13 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.matrices.expressions.matexpr import MatrixElement
 
+from ...evidence import UndecidedError
 from ...statements.kinds.matrices import has_known_entries
-from ...statements.kinds.notation import Entrywise, ForAll, MatrixEntry
+from ...statements.kinds.notation import ForAll, MatrixEntry
+from ...statements.variables import fresh
 from ..problem import Problem
 from ..sampling import symbols_of
-from ..variables import may_be_empty
+from ..variables import may_be_empty, with_own_variables
 
 CALLS = (AppliedUndef, sp.Indexed)
 
@@ -72,9 +74,16 @@ def entries_needed(expr: sp.Basic) -> Iterator[MatrixEntry]:
 
 def lowered(problem: Problem) -> Problem:
     """The problem with each entry a `MatrixEntry`, and with whole sizes and indices."""
-    if problem.whole.has(MatrixElement, Entrywise):
-        problem = problem.map(_with_plain_entries)
+    problem = problem.map(_with_plain_matrices)
     whole = problem.whole
+    if any(
+        isinstance(x, sp.Indexed | MatrixEntry)
+        for y in whole.atoms(sp.Derivative)
+        for x in y.variables
+    ):
+        raise UndecidedError("a derivative by one entry is not read; make that entry a symbol")
+    if len({x.label for x in whole.atoms(sp.Idx)}) < len(whole.atoms(sp.Idx)):
+        raise UndecidedError("two indices with different ranges have the same label")
     shapes = (size for x in whole.atoms(sp.MatrixExpr) for size in x.shape)
     places = (index for x in whole.atoms(MatrixEntry) for index in x.args[1:])
     counted = {sp.S(x).as_coeff_Add()[1] for x in (*shapes, *places)}
@@ -87,18 +96,31 @@ def lowered(problem: Problem) -> Problem:
     return replace(problem.map(lambda x: x.xreplace(names)), origins=origins) if names else problem
 
 
-def _with_plain_entries(node: sp.Basic) -> sp.Basic:
-    if not node.has(MatrixElement, Entrywise):
+def _with_plain_matrices(node: sp.Basic) -> sp.Basic:
+    """The node with each entry a `MatrixEntry`, and each `FunctionMatrix` in indices of its own."""
+    if not node.has(MatrixElement, sp.FunctionMatrix):
         return node
-    parts = list(map(_with_plain_entries, node.args))
+    parts = list(map(_with_plain_matrices, node.args))
     if isinstance(node, MatrixElement):  # in Python, the numeral −1 is the last row
         pairs = zip(parts[1:], parts[0].shape, strict=True)
         return MatrixEntry(
             parts[0], *(x + size if x.is_Integer and x < 0 else x for x, size in pairs)
         )
-    if isinstance(node, Entrywise):
-        return Entrywise(*parts).by_entries(*sp.symbols("a b", cls=sp.Dummy, integer=True))
-    return node.func(*parts, evaluate=False) if isinstance(node, sp.Rel) else node.func(*parts)
+    if isinstance(node, sp.FunctionMatrix):
+        stated, body = parts[2].args
+        depth = -2 - len(body.atoms(sp.FunctionMatrix))  # which no other maker of symbols uses
+        own = tuple(fresh(name, depth, "integer", "nonnegative") for name in ("row", "column"))
+        if body.has(sp.Sum, sp.Product, sp.Integral):
+            body = with_own_variables(body)
+        return sp.FunctionMatrix(
+            *parts[:2], sp.Lambda(own, body.xreplace(dict(zip(stated, own, strict=True))))
+        )
+    return rebuilt_with(node, parts)
+
+
+def rebuilt_with(node: sp.Basic, parts: Iterable[sp.Basic]) -> sp.Basic:
+    """The node with other parts. SymPy is not asked to decide a relation."""
+    return node.func(*parts, evaluate=False) if node.is_Relational else node.func(*parts)
 
 
 def with_values(problem: Problem, values: Mapping[Any, sp.Basic]) -> Problem:

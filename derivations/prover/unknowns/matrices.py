@@ -21,22 +21,27 @@ from ..signs.calculus import certain
 from .solved import with_matrices_solved
 
 _FAMILIES = ("general", "definite", "symmetric", "orthogonal", "skew", "diagonal", "projector")
+_FAMILIES += ("reflected", "triangular")  # type: ignore[assignment]
 #: Tried first among the unusual examples: P² = P without symmetry, and PᵀP = 0 without P = 0.
 _UNUSUAL_FAMILIES = ("oblique", "isotropic", "general")
 #: The most entries that are left as symbols, for the hypotheses to be solved for.
 _MAX_SYMBOLS = 40
 #: A matrix of numbers may happen to be singular, so several are offered.
-_MAX_DRAWS = 4
+_MAX_DRAWS = 5
 Matrices = dict[sp.Basic, sp.ImmutableMatrix]
 
 
 def matrices_for(
     problem: Problem, variant: int, is_unusual: bool
-) -> Iterator[tuple[Problem, Matrices]]:
-    """The problem that is left, and values for its matrices. Later ones serve if others fail."""
+) -> Iterator[tuple[Problem, Matrices, bool]]:
+    """The problem that is left, and values for its matrices. Later ones serve if others fail.
+
+    The flag says that they were drawn from a family, such as the diagonal ones, that happens to
+    meet the hypotheses. It may be a small part of all that do.
+    """
     reduced, stated = with_matrices_solved(problem)
     others = sp.Tuple(*stated.values()).atoms(sp.MatrixSymbol)
-    for values in _values(reduced, others, variant, is_unusual) if stated else ():
+    for values, is_drawn in _values(reduced, others, variant, is_unusual) if stated else ():
         with suppress(NonInvertibleMatrixError):
             found = {x: y.xreplace(values) for x, y in stated.items()}
             facts = ((x, fact) for x in found for fact in facts_of_entries(x) if fact != "complex")
@@ -46,13 +51,13 @@ def matrices_for(
             if is_exact and all(
                 getattr(certain(y), f"is_{fact}") for x, fact in facts for y in written[x]
             ):
-                yield reduced, values | found
-    yield from ((problem, x) for x in _values(problem, set(), variant, is_unusual))
+                yield reduced, values | found, is_drawn
+    yield from ((problem, *x) for x in _values(problem, set(), variant, is_unusual))
 
 
 def _values(
     problem: Problem, others: set[sp.Basic], variant: int, is_unusual: bool
-) -> Iterator[Matrices]:
+) -> Iterator[tuple[Matrices, bool]]:
     """Matrices of numbers come first, if some meet the hypotheses.
 
     Then those in the hypotheses get a symbol for each entry, so that the hypotheses can be solved
@@ -80,15 +85,15 @@ def _values(
     attempts = ({x: drawn(x, k) for x in unknowns} for k in range(40))
     for values in attempts if is_plain and unknowns else ():
         if all(_meets(h, values, problem.is_definite) for h in given):
-            yield values
+            yield values, bool(given)
             if (found := found + 1) == _MAX_DRAWS:
                 break
     if not unknowns:
-        yield {}
+        yield {}, False
     elif 0 < sum(x.rows * x.cols for x in tied) <= _MAX_SYMBOLS:
         values = {x: drawn(x, 0) for x in unknowns}
         for is_real in [False] if is_complex else [True, False]:
-            yield values | {x: _symbols(x, is_real) for x in tied}
+            yield values | {x: _symbols(x, is_real) for x in tied}, False
             if all(sp.Dummy(**facts_of_entries(x)).is_real for x in tied):
                 break
 
@@ -123,8 +128,11 @@ def _matrix(
     m, one = sp.ImmutableMatrix(*shape, entry), sp.eye(shape[0]).as_immutable()
     if family == "general":
         return m
-    if family == "orthogonal":  # Cayley's transform
-        return ((one - m + m.H) * (one + m - m.H).inv()).expand()
+    if family in ("orthogonal", "reflected"):  # Cayley's transform, whose determinant is 1
+        mirror = one - 2 * one[:, 0] * one[0, :] if family == "reflected" else one
+        return (mirror * (one - m + m.H) * (one + m - m.H).inv()).expand()
+    if family == "triangular":
+        return m.upper_triangular(1)
     if family == "projector":
         column = m[:, 0] + one[:, 0] * 5
         return (column * column.H / (column.H * column)[0].expand()).expand()

@@ -12,12 +12,10 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import sympy as sp
-from sympy.core.assumptions import assumptions
 from sympy.core.symbol import Str
 
 from ...evidence import UndecidedError
-from ...statements.kinds.notation import ForAll, MatrixEntry
-from ..algebra.blocks import with_hypotheses_cut
+from ...statements.kinds.notation import ForAll
 from ..algebra.prover import follows, is_always_defined
 from ..problem import Budget, Problem
 from ..regions.cases import Case, unfold
@@ -27,10 +25,10 @@ from ..regions.region import Bound, Region
 from ..regions.rules import Rule, arguments, head
 from ..regions.sums import with_standard_sums
 from ..sampling import symbols_of
-from ..variables import with_own_variables, with_short_sums_written
 from .closing import is_settled
-from .laws import Law, choices, law_of, split, unknowns_in
+from .laws import Law, choices, is_plain, law_of, split, unknowns_in
 from .lowering import entries_needed, sizes_in
+from .restating import in_calls, restated
 from .slopes import Slopes
 from .uniqueness import initial_value_problems
 
@@ -43,61 +41,15 @@ def is_proved_by_cases(problem: Problem, budget: Budget) -> bool:
     """True only if the problem holds wherever its sides are defined."""
     if problem.is_definite and problem.op != "==" and any(x.is_Matrix for x in problem.sides):
         return False
-    problem = _without_inverse(
-        with_hypotheses_cut(problem).map(
-            lambda x: with_short_sums_written(with_own_variables(_with_calls(x)))
-        )
-    )
-    if any(x.is_Matrix for x in problem.sides):
-        place = sp.symbols("row column", cls=sp.Dummy, integer=True)
-        left, right = (MatrixEntry(x, *place) if x.is_Matrix else x for x in problem.sides)
-        problem = problem.about(left, problem.op, right)
+    return all(_is_proved(x, budget) for x in restated(problem))
+
+
+def _is_proved(problem: Problem, budget: Budget) -> bool:
     proof = _Proof(problem, budget)
     if proof.succeeds():
         return True
     ways = initial_value_problems(problem, proof.laws)
     return any(all(_Proof(x, budget).succeeds() for x in way) for way in ways)
-
-
-def _with_calls(expr: sp.Basic) -> sp.Basic:
-    """The expression with each sequence as a function of its indices."""
-    if not expr.has(sp.Indexed):
-        return expr
-    if isinstance(expr, sp.Indexed):
-        indices = (x.label if isinstance(x, sp.Idx) else _with_calls(x) for x in expr.indices)
-        return sp.Function(f"{expr.base.name}[]", **assumptions(expr))(*indices)
-    parts = map(_with_calls, expr.args)
-    return expr.func(*parts, evaluate=False) if expr.is_Relational else expr.func(*parts)
-
-
-def _without_inverse(problem: Problem) -> Problem:
-    """M⁻¹ = B as MB = 1, also if that is stated for one entry whose place is left open."""
-    for side, value in (problem.sides, problem.sides[::-1]) if problem.op == "==" else ():
-        matrix, *place = side.args if isinstance(side, MatrixEntry) else (side,)
-        if not (isinstance(matrix, sp.MatPow) and matrix.exp == -1) or value.has(sp.MatPow):
-            continue
-        indices, given = [x.as_coeff_Add()[1] for x in place], problem.hypotheses
-        if place:
-            if (
-                len(set(indices)) < 2
-                or not all(x.is_Symbol for x in indices)
-                or matrix.has(*indices)
-            ):
-                continue
-            own = sp.symbols("a b", cls=sp.Dummy, integer=True, nonnegative=True)
-            value = value.xreplace(
-                {x: y - z + x for x, y, z in zip(indices, own, place, strict=True)}
-            )
-            if not is_always_defined(
-                value.replace(sp.KroneckerDelta, lambda *_: sp.Dummy()), set(own)
-            ):
-                continue
-            value = sp.FunctionMatrix(*matrix.shape, sp.Lambda(own, value))
-            given = tuple(x for x in given if not x.has(*indices))
-        if value.is_Matrix:
-            left, right = sp.MatMul(matrix.base, value), sp.Identity(matrix.rows)
-            return replace(problem, left=left, right=right, hypotheses=given)
-    return problem
 
 
 @dataclass
@@ -124,22 +76,29 @@ class _Proof:
         self.rules: list[Rule] = []
         self.laws: list[Law] = []
         self.facts: list[sp.Tuple] = []
-        for law in filter(None, (law_of(x, problem.is_definite) for x in others)):
-            if (rule := law.rule()) and not self._leads_back(rule):
-                self.rules.append(rule)
-            elif law.variables or law.domain or law.conditions:
+        laws = list(filter(None, (law_of(x, problem.is_definite) for x in others)))
+        for make in (Law.rule, Law.as_average):
+            for law in sorted(laws, key=lambda x: not x.variables):
+                if (rule := make(law)) and self._may_add(rule, is_average=make is Law.as_average):
+                    self.rules.append(rule)
+                    laws.remove(law)
+        for law in laws:
+            if law.variables or law.domain or law.conditions:
                 self.laws.append(law)
             else:
                 self.facts.append(_fact(law))
         self.laws += self._derived_laws()
         self._patterns: dict[Law, list[sp.Expr]] = {}
 
-    def _leads_back(self, rule: Rule) -> bool:
+    def _may_add(self, rule: Rule, is_average: bool) -> bool:
+        """Whether a rule leads in no circle, and no earlier one would keep it from being used."""
+        if any(x.subject == rule.subject and (x.variables or is_average) for x in self.rules):
+            return False
         reached = [head(x) for x in unknowns_in(rule.right)]
         for name in reached:  # the list grows
             rights = (x.right for x in self.rules if x.subject == name)
             reached += [y for y in map(head, unknowns_in(*rights)) if y not in reached]
-        return rule.subject in reached
+        return rule.subject not in reached
 
     def _derived_laws(self) -> list[Law]:
         """The derivatives of the laws, up to the order of those in the statement."""
@@ -171,7 +130,7 @@ class _Proof:
         counting += [y[1:] for x in sides.atoms(sp.Sum, sp.Product) for y in x.limits]
         fixed = {*stated.free_symbols, *sizes_in(self.problem.whole)}
         for k in symbols_of(sp.Tuple(*counting)):
-            if k.is_integer and k in sides.free_symbols and k not in fixed and k.is_even is None:
+            if k.is_integer and k in sides.free_symbols and k not in fixed and is_plain(k):
                 least = (
                     sp.Integer(x) for x in range(4, -2, -1) if self.region.implies(Bound(k - x))
                 )
@@ -181,8 +140,14 @@ class _Proof:
     def _holds_by_induction(self, goal: sp.Tuple, k: sp.Symbol, start: sp.Expr, steps: int) -> bool:
         # A value of k at which the statement has no value would break the chain.
         j, sides = sp.Dummy(integer=True, nonnegative=True), self.problem.sides
-        hidden = {x: sp.Dummy() for x in sides.atoms(MatrixEntry, sp.KroneckerDelta)}
-        if not is_always_defined(sides.xreplace(hidden).xreplace({k: start + j}), {j}):
+        matrices = sides.atoms(sp.MatrixExpr)
+        if any(x.has(k) for x in matrices) or not all(
+            is_always_defined(in_calls(x.lamda.expr), set(x.lamda.variables))
+            for x in matrices
+            if isinstance(x, sp.FunctionMatrix)
+        ):
+            return False
+        if not is_always_defined(in_calls(sides).xreplace({k: start + j}), {j}):
             return False
         try:
             first, later = stages(self.region, k, start, steps)

@@ -36,6 +36,8 @@ class Search:
     found: list[Evidence] = field(default_factory=list)
     #: The sizes at which some example agreed.
     sizes: list[Values] = field(default_factory=list)
+    #: Whether any of them was typical of what the hypotheses allow.
+    is_typical: bool = False
     #: The first reason why a usual example could be neither accepted nor passed over.
     doubt: UndecidedError | None = None
 
@@ -100,6 +102,11 @@ class Search:
         """What the examples have shown. Raises `UndecidedError` if that is no support."""
         if self.doubt or not self.found:
             raise self.doubt or UndecidedError(_NO_EXAMPLE)
+        if not self.is_typical:
+            raise UndecidedError(
+                "no proof was found, and the functions that were found to meet the hypotheses are "
+                "too special to be evidence"
+            )
         seen = replace(weakest(self.found), points=sum(x.points for x in self.found))
         if not seen.points:
             raise UndecidedError("both sides are zero in every example that meets the hypotheses")
@@ -116,14 +123,18 @@ class Search:
     def _try(
         self, sizes: Values, variant: int, depth: int, is_usual: bool, is_unusual: bool = False
     ) -> None:
-        """Try choices of matrices and functions until one says something."""
+        """Try choices of matrices and functions until one says something.
+
+        If the examples are to be the evidence, special choices do not end the search.
+        """
         try:
             for choice in examples(self.problem, sizes, variant, is_unusual, self.budget):
-                seen = list(self._each_place(choice, depth, is_usual))
+                seen = list(self._each_place(choice.examples, depth, is_usual))
                 if seen and not is_unusual:
                     self.found += seen
                     self.sizes += [sizes] * (sizes not in self.sizes)
-                if any(x.points for x in seen):
+                    self.is_typical |= choice.is_typical
+                if any(x.points for x in seen) and (choice.is_enough or depth <= 2 or variant > 1):
                     break
         except UndecidedError as error:
             self.doubt = self.doubt or (error if is_usual else None)

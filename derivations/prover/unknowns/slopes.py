@@ -11,7 +11,7 @@ from sympy.core.function import AppliedUndef
 from ...evidence import UndecidedError
 from ..derivatives.taking import differentiated
 from ..problem import Problem
-from .lowering import Unknown, head_of
+from .lowering import Unknown, head_of, rebuilt_with
 
 
 @dataclass
@@ -42,15 +42,27 @@ class Slopes:
         """Whether none of these calls is a higher derivative of the same function."""
         return all(self.order(x) <= self.order(call) for x in calls if self.of(x) == self.of(call))
 
+    def _across(self, integral: sp.Integral) -> sp.Expr | None:
+        """The integral of f′ over a finite range is the change in f."""
+        (x, *ends), *others = integral.limits
+        slope = integral.function
+        is_plain = isinstance(slope, sp.Derivative) and slope.variables == (x,) and not others
+        if not (is_plain and isinstance(slope.expr, AppliedUndef) and slope.expr.args == (x,)):
+            return None
+        if len(ends) != 2 or not all(y.is_real for y in ends):
+            return None
+        return self._named(slope.expr.func(ends[1]) - slope.expr.func(ends[0]))
+
     def _named(self, node: sp.Basic) -> sp.Basic:
         if not node.has(sp.Derivative, sp.Subs):
             return node
         if isinstance(node, sp.Subs):
             places = map(self._named, node.point)
             return self._named(node.expr).xreplace(dict(zip(node.variables, places, strict=True)))
+        if isinstance(node, sp.Integral) and (value := self._across(node)) is not None:
+            return value
         if not isinstance(node, sp.Derivative):
-            parts = map(self._named, node.args)
-            return node.func(*parts, evaluate=False) if node.is_Relational else node.func(*parts)
+            return rebuilt_with(node, map(self._named, node.args))
         call, counts = node.expr, dict.fromkeys(node.variables, 0)
         for x in node.variables:
             counts[x] += 1

@@ -18,7 +18,7 @@ from ..regions.entries import inside
 from ..regions.region import Bound, Region, bounds_of
 from ..sampling import fits
 from ..signs.calculus import certain
-from .lowering import entries_needed
+from .lowering import entries_needed, rebuilt_with
 
 _MAX_INSTANCES, _MAX_PARTS = 1000, 12
 _FACTS = ("real", "integer", "positive", "negative", "nonnegative", "nonpositive")
@@ -58,8 +58,7 @@ def with_sums_written(expr: sp.Basic) -> sp.Basic:
         return expr
     if isinstance(expr, sp.Sum | sp.Product) and (terms := terms_of(expr)) is not None:
         return (sp.Add if isinstance(expr, sp.Sum) else sp.Mul)(*map(with_sums_written, terms))
-    parts = map(with_sums_written, expr.args)
-    return expr.func(*parts, evaluate=False) if isinstance(expr, sp.Rel) else expr.func(*parts)
+    return rebuilt_with(expr, map(with_sums_written, expr.args))
 
 
 def with_instances(problem: Problem) -> Problem:
@@ -123,6 +122,7 @@ def _can_go_on(endless: list[ForAll]) -> bool:
             return False
         is_bare = all(y in variables or not y.has(*variables) for x in calls for y in x.indices)
         rest = relation.xreplace({x: sp.Dummy(real=True) for x in calls})
+        is_bare &= all(x.free_symbols >= set(variables) for x in calls)
         if is_bare and not rest.has(*variables):
             limited.update({x.base for x in calls})
             continue

@@ -8,6 +8,7 @@ else cannot tell that solution from its Taylor polynomial.
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -16,82 +17,116 @@ from ...statements.kinds.notation import ForAll
 from ...statements.unevaluated import substitution
 from ...statements.variables import BINDERS
 from ..problem import Problem
-from ..sampling import any_value
-from .lowering import Unknown
+from ..signs.calculus import certain
+from .lowering import Unknown, head_of
 from .slopes import Slopes
+
+_CENTRES = (sp.S.One, sp.Rational(3, 7), sp.Rational(5, 2))
+
+
+class TaylorPolynomial(sp.Lambda):  # type: ignore[misc]
+    """A formula that stands for a solution only close to its centre."""
+
+
+class _Equation(NamedTuple):
+    """A differential equation, with the derivative that it gives and the factor of that."""
+
+    hypothesis: ForAll
+    calls: set[sp.Expr]
+    top: sp.Expr
+    slope: sp.Expr
+
+
+def driven(general: list[ForAll]) -> set[Unknown]:
+    """The functions that these hypotheses differentiate by their own variables."""
+    slopes = (
+        x for h in general for x in h.atoms(sp.Derivative) if set(x.variables) <= set(h.variables)
+    )
+    calls = (y for x in slopes for y in x.atoms(AppliedUndef) if set(y.args) <= set(x.variables))
+    return set(map(head_of, calls))
 
 
 def taylor_polynomials(
-    problem: Problem, general: list[ForAll], heads: list[Unknown]
+    problem: Problem, general: list[ForAll], heads: list[Unknown], variant: int
 ) -> tuple[Problem, dict[Unknown, sp.Lambda]] | None:
     """The problem at one point, and a polynomial for each function, if that method applies."""
-    is_ordinary = all(isinstance(x.relation, sp.Eq) and len(x.variables) == 1 for x in general)
-    if not (general and is_ordinary and all(x.arity == 1 for x in heads)):
-        return None
     problem = replace(problem, hypotheses=tuple(x for x in problem.hypotheses if x not in general))
-    if any(x.has(AppliedUndef) for x in problem.whole.atoms(*BINDERS, sp.Order, ForAll)):
-        return None
+    is_spread = any(x.has(AppliedUndef) for x in problem.whole.atoms(*BINDERS, sp.Order, ForAll))
     slopes = Slopes()
+    if (
+        is_spread
+        or any(x.arity > 1 for x in heads)
+        or not (equations := _equations(general, slopes))
+    ):
+        return None
     used = slopes.taken(problem.whole).atoms(AppliedUndef)
-    if len(places := {x.args[0] for x in used}) > 1 or sp.Tuple(*general).has(sp.Indexed, *BINDERS):
+    place, *others = {x.args[0] for x in used} or {sp.S.One}
+    if others:
         return None
-    place = places.pop() if places else sp.S.One
-    centre = any_value(place) if place.is_Symbol else place
-    if not centre.is_number:
-        return None
-    further = max((slopes.order(x) for x in used), default=0)
-    conditions, highest, leads = [sp.Eq(place, centre)], dict.fromkeys(heads, further), []
-    gaps = [slopes.taken(h.relation.lhs - h.relation.rhs) for h in general]
-    calls = sp.Tuple(*gaps).atoms(AppliedUndef)
-    for hypothesis, gap in zip(general, gaps, strict=True):
-        [t], own = hypothesis.variables, gap.atoms(AppliedUndef)
-        tops = [
-            x for x in sp.ordered(own) if slopes.is_highest(x, calls) and slopes.of(x) not in leads
-        ]
-        tops.sort(key=slopes.order, reverse=True)
-        if not tops or any(x.args != (t,) for x in own):
-            return None
-        slope = gap.xreplace({tops[0]: (y := sp.Dummy())}).diff(y)
-        others = (
-            x for x in own - {tops[0]} if slopes.is_highest(x, calls) and slopes.of(x) in leads
-        )
-        if slope.has(y, AppliedUndef) or (len(tops) > 1 and any(others)):
-            return None
-        leads.append(slopes.of(tops[0]))
-        sides = hypothesis.relation.args
-        for count in range(max(further - slopes.order(tops[0]), 0) + len(general)):
-            at = (
-                substitution(sp.Derivative(x, (t, count)) if count else x, [t], [centre])
-                for x in sides
+    centre = (
+        place if place.is_number else _CENTRES[variant % 3] * (-1 if place.is_nonpositive else 1)
+    )
+    further = max(map(slopes.order, used), default=0)
+    conditions, orders = [sp.Eq(place, centre)], dict.fromkeys(heads, further)
+    for hypothesis, calls, top, slope in equations:
+        [t], count = hypothesis.variables, max(further - slopes.order(top), 0) + len(equations) - 1
+        for k in range(count + 1):
+            sides = (sp.Derivative(x, (t, k)) if k else x for x in hypothesis.relation.args)
+            conditions.append(
+                sp.Eq(*(substitution(x, [t], [centre]) for x in sides), evaluate=False)
             )
-            conditions.append(sp.Eq(*at, evaluate=False))
-            for x in own:
-                highest[slopes.of(x)] = max(highest[slopes.of(x)], slopes.order(x) + count)
-        signs = [sp.Ge(centre, 0)] * bool(t.is_nonnegative) + [sp.Le(centre, 0)] * bool(
-            t.is_nonpositive
-        )
-        conditions += [
-            hypothesis.condition.xreplace({t: centre}),
-            sp.Ne(slope.xreplace({t: centre}), 0),
-            *signs,
-        ]
+        for x in calls:
+            orders[slopes.of(x)] = max(orders[slopes.of(x)], slopes.order(x) + count)
+        is_inside = not (t.is_nonnegative and centre < 0) and not (t.is_nonpositive and centre > 0)
+        conditions += (sp.S(is_inside), hypothesis.condition.xreplace({t: centre}))
+        conditions.append(sp.Ne(slope.xreplace({t: centre}), 0))
     if sp.false in conditions:
         return None
-    formulas, unknowns = {}, set(problem.determined)
-    for head, order in highest.items():
-        call = head(z := sp.Dummy("z"))
-        sign = (
-            "positive" if call.is_nonnegative else "negative" if call.is_nonpositive else "complex"
-        )
-        real = {"real": True} if call.is_real else {}
-        values = [
-            sp.Dummy(f"{head.name}{k}", **(real if k else real | {sign: True}))
-            for k in range(order + 1)
-        ]
-        formulas[head] = sp.Lambda(
-            z, sp.Add(*(c * (z - centre) ** k / sp.factorial(k) for k, c in enumerate(values)))
-        )
-        top = max((slopes.order(x) for x in calls if slopes.of(x) == head), default=order + 1)
-        unknowns.update(values[top:] if head in leads else ())
+    values = {x: _values(x, order) for x, order in orders.items()}
+    given = (y for x in equations for y in values[slopes.of(x.top)][slopes.order(x.top) :])
     hypotheses = (*problem.hypotheses, *(x for x in conditions if x is not sp.true))
-    return replace(problem, hypotheses=hypotheses, determined=frozenset(unknowns)), formulas
+    z = sp.Dummy("z")
+    formulas = {
+        x: TaylorPolynomial(
+            z, sp.Add(*(c * (z - centre) ** k / sp.factorial(k) for k, c in enumerate(own)))
+        )
+        for x, own in values.items()
+    }
+    return replace(
+        problem, hypotheses=hypotheses, determined=problem.determined.union(given)
+    ), formulas
+
+
+def _equations(general: list[ForAll], slopes: Slopes) -> list[_Equation]:
+    """The hypotheses, if each gives the highest derivative of another function of its variable."""
+    if any(
+        h.variables[1:] or not isinstance(h.relation, sp.Eq) or h.has(sp.Indexed, *BINDERS)
+        for h in general
+    ):
+        return []
+    gaps = [slopes.taken(h.relation.lhs - h.relation.rhs) for h in general]
+    every, found = sp.Tuple(*gaps).atoms(AppliedUndef), list[_Equation]()
+    for hypothesis, gap in zip(general, gaps, strict=True):
+        calls, leads = gap.atoms(AppliedUndef), [slopes.of(x.top) for x in found]
+        highest = [x for x in sp.ordered(calls) if slopes.is_highest(x, every)]
+        tops = sorted((x for x in highest if slopes.of(x) not in leads), key=slopes.order)
+        if not tops or any(x.args != hypothesis.variables for x in calls):
+            return []
+        slope = gap.xreplace({tops[-1]: (y := sp.Dummy())}).diff(y)
+        # At a zero of its factor, an equation such as t·f(t) = a + t is a condition on the rest.
+        is_tied = not slopes.order(tops[-1]) and not certain(slope).is_nonzero
+        if slope.has(y, AppliedUndef) or is_tied or 1 < len(tops) < len(highest):
+            return []
+        found.append(_Equation(hypothesis, calls, tops[-1], slope))
+    return found
+
+
+def _values(head: Unknown, order: int) -> list[sp.Symbol]:
+    """A symbol for the value of a function, and one for each derivative up to this order."""
+    call = head(sp.Dummy())
+    sign = "positive" if call.is_nonnegative else "negative" if call.is_nonpositive else "complex"
+    real = {"real": True} if call.is_real else {}
+    return [
+        sp.Dummy(f"{head.name}{k}", **real, **{"complex" if k else sign: True})
+        for k in range(order + 1)
+    ]

@@ -12,6 +12,8 @@ import sympy as sp
 from sympy.core.symbol import Str
 from sympy.logic.boolalg import Boolean
 
+UNSHOWN = ("·row", "·column")
+
 
 class DeclaredMatrix(sp.MatrixSymbol):  # type: ignore[misc]
     """DeclaredMatrix(name, rows, columns, first, facts): a matrix as a manuscript declares it."""
@@ -44,8 +46,18 @@ class MatrixEntry(sp.Function):  # type: ignore[misc]
     def _eval_derivative(self, x: sp.Symbol) -> None:
         return None  # SymPy's chain rule would differentiate by the matrix
 
+    def _eval_conjugate(self) -> sp.Expr | None:
+        return self if sp.Dummy(**facts_of_entries(self.args[0])).is_real else None
+
+    @property
+    def is_unshown(self) -> bool:
+        """Whether it stands for its whole matrix, within an `Entrywise`."""
+        return getattr(self.args[1], "name", "") in UNSHOWN
+
     def _sympystr(self, printer: Any) -> str:
         matrix, row, column = self.args
+        if self.is_unshown:
+            return str(printer._print(matrix))
         return f"{_operand(matrix, printer)}[{printer._print(row)}, {printer._print(column)}]"
 
 
@@ -82,23 +94,14 @@ class Subscripted(sp.Expr):  # type: ignore[misc]
         return f"{_operand(self.args[0], printer)}_{{{indices}}}"
 
 
-class Entrywise(sp.MatrixExpr):  # type: ignore[misc]
-    """A sum, an integral, a derivative or a limit of a matrix, which SymPy takes for a scalar."""
+class Entrywise(sp.FunctionMatrix):  # type: ignore[misc]
+    """A sum, an integral, a derivative or a limit of a matrix, which SymPy takes for a scalar.
 
-    @property
-    def shape(self) -> tuple[sp.Expr, sp.Expr]:
-        """That of the matrix inside."""
-        rows, columns = self.args[0].args[0].shape
-        return rows, columns
-
-    def by_entries(self, row: sp.Symbol, column: sp.Symbol) -> sp.FunctionMatrix:
-        """The same matrix, with the operation on its entry at these two new indices."""
-        body, *options = self.args[0].args
-        entry = self.args[0].func(MatrixEntry(body, row, column), *options)
-        return sp.FunctionMatrix(*self.shape, sp.Lambda((row, column), entry))
+    The operation acts on the entry at two indices that are named `UNSHOWN`, and are not printed.
+    """
 
     def _sympystr(self, printer: Any) -> str:
-        return str(printer._print(self.args[0]))
+        return str(printer._print(self.lamda.expr))
 
 
 class ForAll(Boolean):  # type: ignore[misc]
