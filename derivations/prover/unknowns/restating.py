@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import sympy as sp
 from sympy.core.assumptions import assumptions
+from sympy.core.function import AppliedUndef
 
 from ...statements.kinds.notation import MatrixEntry, facts_of_entries
 from ..algebra.blocks import with_hypotheses_cut

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from ....support.messages import equals, joined
 from ...evidence import Condition, Evidence, Proviso, RefutedError, UndecidedError, weakest
@@ -43,26 +44,28 @@ class Search:
 
     def __post_init__(self) -> None:
         self._usual = sizes = usual_sizes(self.problem)
-        #: Whether the entries of matrices must be solved for, which may take any amount of work.
-        self._is_hard = any(x.has(sp.MatrixSymbol) for x in self.problem.hypotheses)
+        #: Whether matrices or functions must be solved for, which may take any amount of work.
+        self._is_hard = any(x.has(sp.MatrixSymbol, AppliedUndef) for x in self.problem.hypotheses)
         if self._is_hard:  # two rows are enough for most typos, and one row is the easiest
-            sizes.sort(key=lambda x: abs(max(rows_at(self.problem, x)) - 1.9))
+            sizes.sort(key=lambda x: abs(max(rows_at(self.problem, x), default=0) - 1.9))
         is_fixed = self.problem.whole.has(sp.MatrixSymbol) and sizes == [{}]
         count = max(len(sizes), 8 if is_fixed else 3) if sizes else 0
-        self._waiting = [(sizes[k % len(sizes)], k) for k in range(count)]
+        self._planned = [(sizes[k % len(sizes)], k) for k in range(count)]
+        self._waiting = list(self._planned)
 
-    def advance(self, count: int | None = None, depth: int = 12) -> None:
+    def advance(self, count: int | None = None, depth: int = 12, share: float = 0.06) -> None:
         """Try so many more of the usual examples, each at up to ``depth`` points."""
         for sizes, variant in self._waiting[:count]:
             del self._waiting[0]
             self._within(
-                0.06 if self._is_hard else None, partial(self._try, sizes, variant, depth, True)
+                share if self._is_hard else None, partial(self._try, sizes, variant, depth, True)
             )
 
     def until_one_agrees(self) -> None:
         """Go on to an example that meets the hypotheses, which shows that they can be met."""
+        self._waiting = list(self._planned)  # those that ran out of work get more of it
         while self._waiting and not self.found:
-            self.advance(1, depth=1)
+            self.advance(1, depth=1, share=0.3)
         if not self.found:
             raise self.doubt or UndecidedError(_NO_EXAMPLE)
 
