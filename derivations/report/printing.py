@@ -311,7 +311,8 @@ class _FormulaPrinter(LatexPrinter):  # type: ignore[misc]
 
     def _indices(self, indices: Sequence[sp.Basic]) -> str:
         are_short = all(x.is_Symbol or x in range(10) for x in indices)
-        return f"_{{{(' ' if are_short else ',').join(map(self._script, indices))}}}"
+        gap = "" if all(x.is_Integer for x in indices) else " "  # which ends a name such as \ell
+        return f"_{{{(gap if are_short else ',').join(map(self._script, indices))}}}"
 
     def _print_Entrywise(self, matrix: sp.Expr) -> str:
         return self._print(matrix.lamda.expr)

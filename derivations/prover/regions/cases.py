@@ -118,8 +118,9 @@ class _Unfolder:
         if isinstance(node, sp.KroneckerDelta) and not node.free_symbols & self.bound:
             return sp.Integer(self._is_zero(self.visit(node.args[0] - node.args[1], depth)))
         if isinstance(node, sp.Trace):
-            a = sp.Dummy("a", integer=True)
-            return self.visit(sp.Sum(MatrixEntry(node.arg, a, a), (a, 0, node.arg.rows - 1)), depth)
+            a = sp.S.Zero if node.arg.rows == 1 else sp.Dummy("a", integer=True)
+            term = MatrixEntry(node.arg, a, a)
+            return self.visit(term if a == 0 else sp.Sum(term, (a, 0, node.arg.rows - 1)), depth)
         if isinstance(node, sp.Integral | sp.Product):
             limits = [self.visit(limit, depth) for limit in node.limits]
             if isinstance(node, sp.Integral) and any(

@@ -28,7 +28,7 @@ from ..hypotheses import absorbed, with_real
 from ..problem import Budget, NeedsSearchError, Problem, Slope, Stage, denominators
 from ..sampling import admits, symbols_of
 from ..trial import Trial, agrees_somewhere
-from ..unknowns.proof import is_proved_by_cases
+from ..unknowns.proofs.cases import is_proved_by_cases
 from .by_elimination import open_cases, outside, with_linear_solution
 from .by_formula import decide_by_formula
 from .by_sympy import on_sympys_word

@@ -1,4 +1,4 @@
 """Statements about every matrix of some shapes, or about every sequence or function.
 
-Examples look for a counterexample first (`examples`), and then a proof is sought (`proof`).
+Examples look for a counterexample first (`examples`), and then a proof is sought (`proofs`).
 """

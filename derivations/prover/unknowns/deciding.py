@@ -26,7 +26,7 @@ from ..preparation import prepared
 from ..problem import Budget, NeedsSearchError, Problem, Stage, denominators
 from ..scalars.rules import needs_convergence
 from .lowering import CALLS, head_of, is_abstract, lowered, sizes_in
-from .proof import is_proved_by_cases
+from .proofs.cases import is_proved_by_cases
 from .search import Search
 
 _PROVED = Evidence(Strength.PROVED)

@@ -77,7 +77,7 @@ class Example:
         return replace(error, p=p, point=text or None, values=values)
 
 
-class Choice(NamedTuple):
+class Draw(NamedTuple):
     """The examples, at several indices, of one choice of the matrices and the functions."""
 
     examples: Iterator[Example]
@@ -119,7 +119,7 @@ def _with_tables(values: dict[Any, sp.Basic]) -> dict[Any, sp.Basic]:
 
 def examples(
     problem: Problem, sizes: Values, variant: int, is_unusual: bool, budget: Budget
-) -> Iterator[Choice]:
+) -> Iterator[Draw]:
     """Each choice of the matrices and the functions.
 
     The usual ones have small matrices, and bumps that die away. The unusual ones have large or
@@ -135,7 +135,7 @@ def examples(
             for reduced, matrices, is_drawn in matrices_for(applied, variant, is_unusual):
                 chosen = {**sizes, **{names[x]: y for x, y in matrices.items()}, **functions}
                 found = _at_each_place(with_values(reduced, matrices), chosen, whole, budget)
-                yield Choice(found, is_typical, is_typical and not is_drawn)
+                yield Draw(found, is_typical, is_typical and not is_drawn)
 
 
 def _at_each_place(

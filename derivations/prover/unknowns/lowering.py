@@ -15,6 +15,8 @@ from ...statements.kinds.matrices import has_known_entries
 from ...statements.kinds.notation import ForAll, MatrixEntry
 from ...statements.variables import fresh
 from ..problem import Problem
+from ..regions.entries import inside
+from ..regions.region import Bound
 from ..sampling import symbols_of
 from ..variables import may_be_empty, with_own_variables
 
@@ -60,16 +62,16 @@ def sizes_in(expr: sp.Basic) -> list[sp.Symbol]:
     return symbols_of(sp.Tuple(*(x.shape for x in expr.atoms(sp.MatrixExpr))))
 
 
-def entries_needed(expr: sp.Basic) -> Iterator[MatrixEntry]:
-    """The entries without which it has no value, and whose indices no sum varies."""
+def bounds_needed(expr: sp.Basic) -> Iterator[Bound]:
+    """The bounds on its free indices beyond which an entry lies outside its matrix."""
     if isinstance(expr, MatrixEntry):
-        yield expr
+        yield from inside(expr)
     if isinstance(expr, sp.Sum | sp.Product | sp.Integral):
-        inner = () if may_be_empty(expr) else entries_needed(expr.function)
-        yield from (x for x in inner if not x.has(*expr.variables))
+        inner = () if may_be_empty(expr) else bounds_needed(expr.function)
+        yield from (x for x in inner if not x.expr.has(*expr.variables))
     elif not isinstance(expr, sp.Piecewise | sp.MatrixExpr | sp.Or | sp.Subs | sp.Limit | ForAll):
         for part in expr.args:
-            yield from entries_needed(part)
+            yield from bounds_needed(part)
 
 
 def lowered(problem: Problem) -> Problem:

@@ -14,11 +14,10 @@ from ...statements.hypotheses import distinct_equations
 from ...statements.kinds.matrices import terms_of
 from ...statements.kinds.notation import ForAll, MatrixEntry
 from ..problem import Problem
-from ..regions.entries import inside
 from ..regions.region import Bound, Region, bounds_of
 from ..sampling import fits
 from ..signs.calculus import certain
-from .lowering import entries_needed, rebuilt_with
+from .lowering import bounds_needed, rebuilt_with
 
 _MAX_INSTANCES, _MAX_PARTS = 1000, 12
 _FACTS = ("real", "integer", "positive", "negative", "nonnegative", "nonpositive")
@@ -34,7 +33,7 @@ def region_of(conditions: Sequence[sp.Basic], formula: sp.Basic) -> Region:
         if not x.has(sp.MatrixExpr) and all(y.is_integer for y in x.free_symbols)
     )
     limits = [y for x in plain for y in bounds_of(x.lhs, x.rel_op, x.rhs)]
-    limits += (y for x in entries_needed(formula) for y in inside(x))
+    limits += bounds_needed(formula)
     return Region(tuple(x for x in dict.fromkeys(limits) if x.is_linear))
 
 

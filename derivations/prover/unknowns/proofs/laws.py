@@ -10,16 +10,16 @@ import sympy as sp
 from sympy.core.assumptions import assumptions
 from sympy.core.function import AppliedUndef
 
-from ...statements.kinds.notation import ForAll, MatrixEntry
-from ...statements.unevaluated import substitution
-from ...statements.variables import BINDERS
-from ..regions.entries import expanded_entry, inside
-from ..regions.region import Bound, Region, bounds_of
-from ..regions.rules import Divisor, Rule, arguments, head, substituted
-from ..regions.signs import divisors, is_real
-from ..signs.calculus import certain
-from .lowering import entries_needed
-from .symmetries import symmetry_in
+from ....statements.kinds.notation import ForAll, MatrixEntry
+from ....statements.unevaluated import substitution
+from ....statements.variables import BINDERS
+from ...regions.entries import expanded_entry, inside
+from ...regions.region import Bound, Region, bounds_of
+from ...regions.rules import Divisor, Rule, arguments, head, substituted
+from ...regions.signs import divisors, is_real
+from ...signs.calculus import certain
+from ..lowering import bounds_needed
+from ..symmetries import symmetry_in
 
 _MAX_CHOICES = 400
 #: A variable may be declared to be no more than this, or else its hypothesis is not used.
@@ -162,7 +162,7 @@ def law_of(hypothesis: sp.Basic, is_definite: bool) -> Law | None:
         variables += (place := sp.symbols("k l", cls=sp.Dummy, integer=True))
         left, right = (MatrixEntry(x, *place) if x.is_Matrix else x for x in (left, right))
     domain, others = split(sp.And.make_args(condition))
-    domain += (y for x in entries_needed(sp.Tuple(left, right)) for y in inside(x))
+    domain += bounds_needed(sp.Tuple(left, right))
     domain += (Bound(x, bool(x.is_positive)) for x in variables if x.is_nonnegative)
     domain += (Bound(-x, bool(x.is_negative)) for x in variables if x.is_nonpositive)
     return Law(

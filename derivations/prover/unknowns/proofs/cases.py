@@ -14,27 +14,27 @@ from dataclasses import dataclass, field, replace
 import sympy as sp
 from sympy.core.symbol import Str
 
-from ...evidence import UndecidedError
-from ...statements.kinds.notation import ForAll
-from ..algebra.prover import follows, is_always_defined
-from ..problem import Budget, Problem
-from ..regions.cases import Case, unfold
-from ..regions.entries import inside
-from ..regions.induction import stages
-from ..regions.region import Bound, Region
-from ..regions.rules import Rule, arguments, head
-from ..regions.sums import with_standard_sums
-from ..sampling import symbols_of
+from ....evidence import UndecidedError
+from ....statements.kinds.notation import ForAll
+from ...algebra.prover import follows, is_always_defined
+from ...problem import Budget, Problem
+from ...regions.cases import Case, unfold
+from ...regions.induction import stages
+from ...regions.region import Bound, Region
+from ...regions.rules import Rule, arguments, head
+from ...regions.sums import with_standard_sums
+from ...sampling import symbols_of
+from ..lowering import bounds_needed, sizes_in
+from ..slopes import Slopes
 from .closing import is_settled
 from .laws import Law, choices, is_plain, law_of, split, unknowns_in
-from .lowering import entries_needed, sizes_in
 from .restating import in_calls, restated
-from .slopes import Slopes
 from .uniqueness import initial_value_problems
 
 #: How often instances are added to one case, and how many of each hypothesis at a time.
-_MAX_ROUNDS, _AT_A_TIME = 12, 3
-_THOROUGH_ROUNDS = 3
+_ROUNDS, _AT_A_TIME = 3, 3
+#: A recurrence takes more rounds to lead from a term such as a₂₀ back to its first.
+_ROUNDS_FOR_A_NUMERAL = 12
 
 
 def is_proved_by_cases(problem: Problem, budget: Budget) -> bool:
@@ -63,7 +63,7 @@ class _Proof:
     def __post_init__(self) -> None:
         problem = self.problem
         limits, others = split([y for x in problem.conditions for y in _without_remainder(x)])
-        limits += (y for x in entries_needed(problem.sides) for y in inside(x))
+        limits += bounds_needed(problem.sides)
         limits += (
             Bound(sp.S(y) - 1)
             for x in problem.whole.atoms(sp.MatrixSymbol, sp.FunctionMatrix)
@@ -174,8 +174,10 @@ class _Proof:
             problem = Problem(left, self.problem.op, right, tuple(given))
             if is_settled(problem, case.region, self.budget, thorough=False):
                 continue
-            further = self._extended(case) if rounds < _MAX_ROUNDS else []
-            is_thorough = not further or 0 < rounds <= _THOROUGH_ROUNDS or not self.laws
+            is_counted = any(x.is_number for y in unknowns_in(left, right) for x in arguments(y))
+            most = _ROUNDS_FOR_A_NUMERAL if is_counted else _ROUNDS
+            further = self._extended(case) if rounds < most else []
+            is_thorough = not further or 0 < rounds <= _ROUNDS or not self.laws
             if is_thorough and is_settled(problem, case.region, self.budget, thorough=True):
                 continue
             if not (further and all(self._follows(x, rounds + 1) for x in further)):

@@ -7,20 +7,20 @@ from collections.abc import Sequence
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from ...statements.kinds.notation import MatrixEntry, facts_of_entries
-from ...statements.variables import BINDERS, variables_of
-from ..algebra.elimination import special_cases
-from ..algebra.exact_values import with_exact_values
-from ..algebra.normal_form import vanishes
-from ..algebra.prover import Prover, is_evident
-from ..effort import attempt
-from ..preparation import prepared
-from ..problem import Budget, Problem
-from ..regions.calculus import coefficient, outermost_integrals, separate
-from ..regions.region import Bound, Region
-from ..regions.signs import sign
-from ..signs.calculus import certain
-from .lowering import rebuilt_with
+from ....statements.kinds.notation import MatrixEntry, facts_of_entries
+from ....statements.variables import BINDERS, variables_of
+from ...algebra.elimination import special_cases
+from ...algebra.exact_values import with_exact_values
+from ...algebra.normal_form import vanishes
+from ...algebra.prover import Prover, is_evident
+from ...effort import attempt
+from ...preparation import prepared
+from ...problem import Budget, Problem
+from ...regions.calculus import coefficient, outermost_integrals, separate
+from ...regions.region import Bound, Region
+from ...regions.signs import sign
+from ...signs.calculus import certain
+from ..lowering import rebuilt_with
 
 _FACTS = ("real", "integer", "positive", "negative", "nonnegative", "nonpositive", "nonzero")
 _OPAQUE = (AppliedUndef, MatrixEntry, sp.Determinant, sp.Trace, sp.UnevaluatedExpr, *BINDERS)
@@ -51,10 +51,24 @@ def is_settled(problem: Problem, region: Region, budget: Budget, *, thorough: bo
         return True
     if not thorough:
         return False
+    if (solved := _with_stated_values(plain)).sides != plain.sides and is_evident(
+        prepared(solved), thorough=True
+    ):
+        return True
     if gap.has(sp.Integral, sp.Limit):
         closed = with_exact_values(prepared(_in_numbers(problem, keeps_operations=True)), budget)
         plain = _in_numbers(_by_integrands(closed, region))
     return bool(attempt(lambda: Prover(budget).proves(prepared(plain)), budget, 0.15))
+
+
+def _with_stated_values(problem: Problem) -> Problem:
+    """The relation, with each unknown that is one side of a hypothesis replaced by the other."""
+    values: dict[sp.Basic, sp.Expr] = {}
+    for x, value in (h.args for h in problem.hypotheses if isinstance(h, sp.Eq)):
+        value = value.xreplace(values)
+        if x.is_Dummy and x not in values and not value.has(x):
+            values = {y: z.xreplace({x: value}) for y, z in values.items()} | {x: value}
+    return Problem(problem.left.xreplace(values), problem.op, problem.right.xreplace(values))
 
 
 def _has_its_sign(problem: Problem, region: Region) -> bool:

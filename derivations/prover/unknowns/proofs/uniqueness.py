@@ -14,12 +14,12 @@ from itertools import islice, product
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from ...evidence import UndecidedError
-from ...statements.unevaluated import substitution
-from ..problem import Problem
-from ..signs.calculus import certain
+from ....evidence import UndecidedError
+from ....statements.unevaluated import substitution
+from ...problem import Problem
+from ...signs.calculus import certain
+from ..slopes import Slopes
 from .laws import Law
-from .slopes import Slopes
 
 _ENTIRE = (sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh)
 _PLAIN = (sp.Add, sp.Mul, sp.Tuple, sp.Derivative, sp.Subs, *_ENTIRE)

@@ -1,0 +1,1 @@
+"""Proofs of statements about all matrices, sequences or functions. `cases` is the way in."""
