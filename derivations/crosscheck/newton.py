@@ -196,8 +196,9 @@ def _newton_step(
         return mp.fdot(u, v, conjugate=True).real
 
     here, basis = gaps(point), list[tuple[list[Any], dict[Any, Any]]]()
+    is_complex = any(x.imag for x in here)
     for move in moves:
-        if len(basis) == len(here) * (1 + any(x.imag for x in here)):
+        if len(basis) == len(here) * (1 + is_complex):
             break
         x, way = move
         start = raw(as_number(point[x]))
@@ -206,6 +207,10 @@ def _newton_step(
             (b - a) / h for a, b in zip(here, gaps({**point, x: start + way * h}), strict=True)
         ]
         length, recipe = dot(column, column), {move: mp.one}
+        is_rounding = length * h**2 <= mp.ldexp(dot(here, here), -4 * bits)
+        is_across = any(here) and not (is_complex or any(x.real for x in column))
+        if is_rounding or is_across:
+            continue  # this move does nothing to close the gaps
         mp.spend(len(here) * (2 + len(basis)))
         for other, its_recipe in basis:  # Gram and Schmidt, keeping track of what each is made of
             share = dot(column, other) / dot(other, other)

@@ -85,7 +85,8 @@ def scalars_of(problem: Problem, budget: Budget) -> Iterator[tuple[str | None, P
     for r in range(size):
         for c in range(r, size):
             mirror = sp.conjugate(gap[c, r], evaluate=has_safe_conjugate(gap[c, r]))
-            yield f"[{r},{c}], against its mirror image", problem.about(gap[r, c], "==", mirror)
+            place = entry_at((r + problem.first, c + problem.first))
+            yield f"{place}, against its mirror image", problem.about(gap[r, c], "==", mirror)
     if is_plain_number(gap) and _is_plainly_definite(gap):
         return
     if size > 3:
@@ -95,7 +96,8 @@ def scalars_of(problem: Problem, budget: Budget) -> Iterator[tuple[str | None, P
         for rows in [range(count)] if problem.is_strict else combinations(range(size), count):
             minor = determinant(gap.extract(list(rows), list(rows)))
             minor = sp.re(minor) if gap.has(sp.I, sp.conjugate) else minor
-            name = f"{list(rows)} × {list(rows)}, as a minor".replace(", ", ",", 2 * count - 2)
+            chosen = entry_at(tuple(x + problem.first for x in rows))
+            name = f"{chosen} × {chosen}, as a minor"
             yield name, problem.about(minor, problem.op.replace("<", ">"))
 
 

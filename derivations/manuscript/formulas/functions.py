@@ -58,7 +58,9 @@ class Calls(Evaluation):
             reason = (
                 "could be a power, an inverse or a derivative; write \\arcsin x or (\\sin x)^{-1}"
             )
-            raise unreadable(piece, f"{reason}, or the like")
+            raise unreadable(
+                piece, f"{reason}, or the like, and 1/f^2 for a power of your own function f"
+            )
         return power(value, self.expression(script, name.superscript), piece)
 
     def is_standard_call(self, name: Spelling, rest: deque[Token]) -> bool:

@@ -75,7 +75,9 @@ def total(terms: list[sp.Expr], piece: Piece) -> sp.Expr:
     size = next(x.shape for x in terms if x.is_Matrix)
     terms = [fitted(x, *size) for x in terms]
     if len(shapes := list(dict.fromkeys(map(shape, terms)))) > 1:
-        raise unreadable(piece, f"adds {shapes[0]} and {shapes[1]}")
+        is_bare = size[0] == size[1] and not all(x.is_Matrix for x in terms)
+        remedy = "; a multiple of the identity is written with I" * is_bare
+        raise unreadable(piece, f"adds {shapes[0]} and {shapes[1]}{remedy}")
     return sp.MatAdd(*terms)
 
 
@@ -95,7 +97,8 @@ def product(factors: list[sp.Expr], piece: Piece) -> sp.Expr:
         return sp.Mul(*factors, evaluate=False)
     for x in (x for x in factors if x.is_Matrix):
         if matrices and matrices[-1].cols != x.rows:
-            raise unreadable(piece, f"multiplies {shape(matrices[-1])} by {shape(x)}")
+            remedy = "; a dot product is written a^T b" * (matrices[-1].cols == x.cols == 1)
+            raise unreadable(piece, f"multiplies {shape(matrices[-1])} by {shape(x)}{remedy}")
         matrices.append(x)
         if (matrices[0].rows, x.cols) == (1, 1):
             scalars.append(sp.Trace(sp.MatMul(*matrices)))

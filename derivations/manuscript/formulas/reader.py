@@ -120,6 +120,10 @@ class FormulaReader(Arrays):
     def _require_no_cross_product(
         self, left: ReadFactor, right: ReadFactor, piece: list[Token]
     ) -> None:
+        if all(x.value.is_Matrix and x.value.shape == (3, 1) for x in (left, right)):
+            raise unreadable(
+                piece, "is a cross product, which is not read; write it by its entries"
+            )
         for factor in (left, right):
             names = map(str, self.scope.glossary.needed_for(factor.value))
             if not any(is_dressed(x) and not self.scope.is_exempt(x) for x in names):

@@ -89,7 +89,10 @@ class Draw(NamedTuple):
 
 def _described(name: Any, value: sp.Basic, point: Mapping[Any, Any]) -> str:
     if isinstance(name, Unknown):
-        letters = {x: sp.Symbol(x.name) for x in value.variables}
+        is_taken = "z" in (str(name.name), *map(str, point))
+        letters = {
+            x: sp.Symbol(x.name.replace("z", "ξ" if is_taken else "z")) for x in value.variables
+        }
         text = f"{name(*letters.values())} = {show(value.expr.xreplace(letters), 200)}"
         return f"{text} + …" if isinstance(value, TaylorPolynomial) else text
     value = value.xreplace(point)
@@ -123,7 +126,7 @@ def examples(
     """Each choice of the matrices and the functions.
 
     The usual ones have small matrices, and bumps that die away. The unusual ones have large or
-    complex entries, and steps.
+    complex entries, and functions that reach far out.
     """
     whole = problem.whole
     if any(x in whole.free_symbols for y in whole.atoms(sp.Sum, sp.Product) for x in y.variables):

@@ -43,18 +43,18 @@ class WithFunctions(NamedTuple):
 
 
 def functions_for(
-    problem: Problem, variant: int, is_step: bool, budget: Budget
+    problem: Problem, variant: int, is_unusual: bool, budget: Budget
 ) -> Iterator[WithFunctions]:
     """Each choice of formulas that may meet the hypotheses, from the most typical one on."""
-    problem, stated = with_stated_formulas(problem, variant)
+    problem, stated = with_stated_formulas(problem, variant, is_unusual)
     general = [h for h in problem.hypotheses if _needs_formulas(h)]
     given = heads_in(*problem.hypotheses)
     every = enumerate(heads_in(problem.whole, *stated.values()))
-    bumps = {x: bump_for(x, rank, variant, is_step, problem.op) for rank, x in every}
+    bumps = {x: bump_for(x, rank, variant, is_unusual, problem.op) for rank, x in every}
     # In a differential equation for x(t), a potential V(x) or a drive F(t) may be any function.
     others = heads_in(*(x for x in problem.hypotheses if x not in general))
     solved = {x for x in given if x in others or x in driven(general)}
-    if general and solved and not is_step:
+    if general and solved and not is_unusual:
         free = {x: y for x, y in bumps.items() if x not in solved}
         local = put_in(problem, free)
         laws = [h for h in local.hypotheses if _needs_formulas(h)]

@@ -20,12 +20,16 @@ from ..problem import Budget, Problem
 from ..trial import Trial
 from ..variables import is_undefined
 from .examples import Example, examples, huge_examples
+from .lowering import CALLS
 from .sizes import Values, large_sizes, rows_at, usual_sizes
 
 _MAX_ENTRIES = 64
 #: How many guesses may be made for a point that meets the hypotheses of one example.
 _TRIES = 16
-_NO_EXAMPLE = "found no example that meets the hypotheses and has every inverse"
+_NO_EXAMPLE = (
+    "found no example{} that meets the hypotheses and at which both sides have a value; "
+    "unless they contradict each other, try with fewer, or with a formula for an unknown"
+)
 
 
 @dataclass
@@ -67,7 +71,7 @@ class Search:
         while self._waiting and not self.found:
             self.advance(1, depth=1, share=0.3)
         if not self.found:
-            raise self.doubt or UndecidedError(_NO_EXAMPLE)
+            raise self.doubt or UndecidedError(_NO_EXAMPLE.format(""))
 
     def go_far(self) -> None:
         """Try sizes past the numbers in the statement, as far as a share of the work allows."""
@@ -94,7 +98,8 @@ class Search:
 
     def try_unusual(self) -> None:
         """Try large and complex entries, and functions that do not die away."""
-        for variant in range(2 if self.problem.whole.has(sp.MatrixSymbol) else 1):
+        whole = self.problem.whole
+        for variant in range(3 if whole.has(*CALLS) else 2 if whole.has(sp.MatrixSymbol) else 1):
             for sizes in self._usual[3 * variant % max(len(self._usual), 1) :][:1]:
                 search = partial(self._try, sizes, variant, 12, is_usual=False, is_unusual=True)
                 self._within(0.03 if self._is_hard else None, search)
@@ -104,7 +109,7 @@ class Search:
     def evidence(self) -> Evidence:
         """What the examples have shown. Raises `UndecidedError` if that is no support."""
         if self.doubt or not self.found:
-            raise self.doubt or UndecidedError(_NO_EXAMPLE)
+            raise self.doubt or UndecidedError(_NO_EXAMPLE.format(""))
         if not self.is_typical:
             raise UndecidedError(
                 "no proof was found, and the functions that were found to meet the hypotheses are "
@@ -116,7 +121,7 @@ class Search:
         seen = seen.by("examples in place of the unknown matrices or functions")
         rows = [max(rows_at(self.problem, x), default=2) for x in self.sizes]
         if max(rows) < 2 and any(max(rows_at(self.problem, x)) > 1 for x in self._usual):
-            raise UndecidedError("found no example that meets the hypotheses with over one row")
+            raise UndecidedError(_NO_EXAMPLE.format(" with more than one row"))
         return (
             seen.provided(Condition(Proviso.SIZES_TRIED, _listed(self.sizes)))
             if self.sizes[0]

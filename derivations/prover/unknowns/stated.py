@@ -42,10 +42,12 @@ def composed(stated: Functions, chosen: Functions) -> Functions:
     return {x: _applied(chosen, formula) for x, formula in stated.items()} | chosen
 
 
-def with_stated_formulas(problem: Problem, variant: int) -> tuple[Problem, Functions]:
+def with_stated_formulas(
+    problem: Problem, variant: int, is_unusual: bool
+) -> tuple[Problem, Functions]:
     """Put in a formula for each function that a hypothesis settles, and drop that hypothesis."""
     stated: Functions = {}
-    while found := next(_settled(problem, variant), None):
+    while found := next(_settled(problem, variant, is_unusual), None):
         hypothesis, head, formula = found
         others = tuple(x for x in problem.hypotheses if x != hypothesis)
         problem = put_in(replace(problem, hypotheses=others), {head: formula})
@@ -53,13 +55,14 @@ def with_stated_formulas(problem: Problem, variant: int) -> tuple[Problem, Funct
     return problem, stated
 
 
-def _settled(problem: Problem, variant: int) -> Iterator[_Stated]:
+def _settled(problem: Problem, variant: int, is_unusual: bool) -> Iterator[_Stated]:
     ranks = {x: rank for rank, x in enumerate(heads_in(problem.whole))}
     for hypothesis in problem.hypotheses:
         if isinstance(hypothesis, ForAll) and isinstance(hypothesis.relation, sp.Eq):
             others = heads_in(*(x for x in problem.hypotheses if x != hypothesis))
             bumps = {
-                x: bump_for(x, ranks[x], variant, False, problem.op) for x in heads_in(hypothesis)
+                x: bump_for(x, ranks[x], variant, is_unusual, problem.op)
+                for x in heads_in(hypothesis)
             }
             # Another hypothesis may be about values that this one leaves open.
             alone = {x: y for x, y in bumps.items() if x not in others}

@@ -100,6 +100,10 @@ class Entrywise(sp.FunctionMatrix):  # type: ignore[misc]
     The operation acts on the entry at two indices that are named `UNSHOWN`, and are not printed.
     """
 
+    def doit(self, **hints: object) -> Entrywise:
+        """It stays as it is, since SymPy calls this on the factors of every product of matrices."""
+        return self
+
     def _sympystr(self, printer: Any) -> str:
         return str(printer._print(self.lamda.expr))
 
