@@ -18,6 +18,7 @@ from .tokens import quoted
 _IF_NUMBER = "if it is a plain number, declare it with the word `number` after its range"
 _CONSTANTS = {"e": r"\mathrm{e}", "i": r"\mathrm{i}", r"\pi": r"4\arctan 1"}
 _SUBSCRIPT = re.compile(r"_\{.*\}")
+_DOTS = re.compile(r"\\d+ot\{(.*?)\}")
 _OPERATOR = re.compile(r"\\hat\{[A-Zab]|.*\\dagger")
 _PROSE = re.compile(r"\\mathrm\{([A-Z]?[a-z]{3,}|dB[cm]?)\}")
 WHY_COMPLEX = "it stands with i or a conjugate; say `real` or `positive` if that is what it is"
@@ -38,10 +39,14 @@ def advice_on(name: str, scope: Names) -> Advice:
     if (letter := _SUBSCRIPT.sub("", name)) != name and usage.has_index(name):
         kind = _shape_of(letter) if letter in usage.matrices else "sequence"
         return Advice(f"{_range(letter, scope)} {kind}", "its subscript is an index", letter)
-    if name in scope.indices:
-        return Advice("integer")
     if name in scope.sizes or (name in scope.counts and scope.indices):
         return Advice("positive integer" if name in scope.sizes else "nonnegative integer")
+    if name in scope.indices:
+        return Advice("integer")
+    base = _DOTS.sub(r"\1", name).replace("'", "")
+    found = advice_on(base, scope) if base != name and base in usage.calls else Advice()
+    if found.word.endswith("function"):  # as a function of its own, f' would not be a slope
+        return found._replace(name=base)
     is_seen = any(own in x for x in (usage.as_factor, usage.brackets, usage.calls))
     own = own if is_seen else own.partition("^")[0]
     if name == "d":

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from ...support.errors import InputError, PlacesError
 from ...support.faults import note_fault
@@ -17,6 +18,7 @@ from ...support.files import PathLike, as_path
 from ..statements.assumptions import Assumed
 from ..statements.definitions import Defined
 from ..statements.derivation import Derivation
+from ..statements.kinds.notation import Subscripted
 from ..statements.statement import Origin, Place, RelationChain, Statement
 from .advice import undeclared_reason
 from .audit import require_all_used
@@ -28,6 +30,7 @@ from .meaning.declaring import declare
 from .meaning.relations import ReadLink, Relations, orders_matrices
 from .meaning.signs import with_each_sign
 from .printed.equations import chains_in
+from .printed.lines import without_labels
 from .printed.tidying import tidied
 from .tex.scanner import Display, Scanner
 from .tokens import Token, UnreadableError, split, stripped, unreadable
@@ -96,7 +99,8 @@ class Reading:
             if isinstance(found, Display):
                 if found.problem is None and not (found.mark and found.mark.action == "declare"):
                     with suppress(UnreadableError):
-                        self.scope.usage.note(tidied(found.tokens, found.has_physics, is_lax=True))
+                        formula = without_labels(found.tokens)
+                        self.scope.usage.note(tidied(formula, found.has_physics, is_lax=True))
                 if found.mark is None and found.is_inline:
                     continue
                 if found.mark is None and not keeps_unmarked:
@@ -254,6 +258,8 @@ class Reading:
             )
             for link in (x.link for x in own):
                 scope.assumed |= (names := scope.glossary.needed_for(link.whole) - set(for_all))
+                unknowns = link.whole.atoms(AppliedUndef, sp.Indexed, Subscripted)
+                scope.places |= names & sp.Tuple(*unknowns).free_symbols
                 scope.ordered |= names if orders_matrices(link) else set()
                 if link.sign == "==":
                     scope.tied |= names
@@ -264,6 +270,11 @@ class Reading:
         """Add one check for each numbered equation, or more if its links differ in conditions."""
         groups: dict[object, list[ReadLink]] = {}
         for x in links:
+            if fixed := [y for y in x.every if y in self.scope.places]:
+                raise InputError(
+                    f"this says for all {fixed[0]}, but an assumption is about one value of "
+                    f"{fixed[0]}; add `for all {fixed[0]}` to its mark, or end it first"
+                )
             groups.setdefault((x.sign.equation, x.hypotheses), []).append(x)
         digits, timeout = self._options(mark)
         for own in groups.values():

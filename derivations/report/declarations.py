@@ -70,7 +70,7 @@ def kind_of(name: Any, formulas: sp.Basic) -> str:
     if not isinstance(name, sp.Symbol):
         return f"function, whose value is any {_number(_facts(name.default_assumptions))}"
     for base in (x for x in formulas.atoms(sp.IndexedBase) if x.label == name):
-        return f"array, whose entries are each any {_number(_facts(base.assumptions0))}"
+        return f"sequence, whose entries are each any {_number(_facts(base.assumptions0))}"
     for index in (x for x in formulas.atoms(sp.Idx) if x.label == name and x.upper is not None):
         return f"integer from {index.lower} to {index.upper}"
     return _number(_facts(name.assumptions0))

@@ -49,7 +49,7 @@ def test_the_list_as_json(cli, paper):
     ("text", "offered", "reason"),
     [
         (r"\[ \hat q\hat p = \hat p\hat q \]", "", "an operator or a vector"),
-        (r"\[ AB = C \] with $A^T = A$", "real B, C", "a matrix or an operator"),
+        (r"\[ A^2 = A \] with $A^T = A$", "real matrix A", ""),
         (r"\[ f + x = 1 \] \[ 2 = f(0) \]", "real x", "as in `f(0)` at paper.tex:"),
         (r"\[ u + v = 1 \] and $u = e^{ix}$", "complex u\n% phasetrack: real v", ""),
         (r"\[ |z|^2 = z^2 \]", "complex z", ""),
@@ -126,3 +126,51 @@ def test_marks_with_nothing_to_check_do_not_pass(cli, paper):
     result = cli("verify", paper)
     assert result.status == 2
     assert "nothing to check" in result.err
+
+
+@pytest.mark.parametrize(
+    ("formula", "offered"),
+    [
+        (r"(AB)^T = B^T A^T", "real matrix A, B"),
+        (r"(AB + C)^T = (AB)^T + C^T", "real matrix A, B, C"),
+        (r"\sum_{k=1}^n (y_{k+1} - y_k) = y_{n+1} - y_1", "real sequence y"),
+        (r"\frac{d}{dt} f(t)^2 = 2 f(t) f'(t)", "real function f"),
+        (r"\frac{d}{dt} x(t)^2 = 2 x(t) \dot x(t)", "real function x"),
+    ],
+)
+def test_the_list_offers_each_kind_and_the_offer_can_be_pasted(cli, paper, formula, offered):
+    display = rf"\begin{{equation}}\label{{eq:it is}} {formula} \end{{equation}}"
+    paper.write_text(display)
+    [listed] = json.loads(cli("verify", paper, "--list", "--format", "json").out)["displays"]
+    assert f"% phasetrack: {offered}" in listed["declaration"]
+    assert "complex" not in listed["declaration"]  # the letters of a label are no names
+    paper.write_text(f"{listed['declaration']}\n% phasetrack: check\n{display}")
+    assert cli("verify", paper).status == 0
+
+
+def test_a_report_prints_each_kind_as_the_manuscript_has_it(cli, paper, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    marks = [
+        "integer j, k",
+        "real t",
+        "real matrix P, Q",
+        "real sequence z",
+        "real function x(t)",
+        r"define Q_{jk} = \delta_{j,k+1}",
+        r"check [PP]_{jk} = \sum_\ell P_{j\ell} P_{\ell k}",
+        r"assume z_{k+1} = 2 z_k for all k where k \ge 0",
+        r"assume \dot x = -x for all t",
+        r"check z_2 = 4 z_0",
+    ]
+    paper.write_text("".join(f"% phasetrack: {x}\n" for x in marks))
+    assert cli("report", paper, "-o", "out").status == 0
+    text = "".join(Path("out/derivation.tex").read_text(encoding="utf-8").split())
+    for formula in (
+        r"Q_{jk}=\delta_{j,k+1}",
+        r"\left[PP\right]_{jk}=\sum_{\ell=1}",
+        r"P_{j\ell}P_{\ellk}",
+        r"z_{k+1}=2z_{k}",
+        r"\frac{dx",
+        r"\text{for}",
+    ):
+        assert formula in text

@@ -10,6 +10,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ...statements.statement import entrywise
+from ...statements.unevaluated import substitution
 from ..printed.brackets import with_bars_paired
 from ..tokens import Token, split, take, unreadable
 from ..vocabulary import DERIVATIVES, is_letter
@@ -109,4 +110,17 @@ class Derivatives(Calculus):
             reason = f"would be zero, since nothing says how it depends on {variables[0][0].name}"
             remedy = "give that with `define`, or write the slope at a point as f'(0) or with a bar"
             raise unreadable(piece, f"{reason}; {remedy}")
+        x = variables[0][0]
+        paths = [y for y in body.atoms(AppliedUndef, sp.Derivative) if _is_path(y, x)]
+        held = {y: sp.Dummy() for y in sp.ordered(paths)}
+        is_open = is_partial and held and not body.is_Matrix and body.xreplace(held).has(x)
+        if is_open and self.choose("∂ holds the functions of its variable fixed"):
+            slope = sp.Derivative(body.xreplace(held), *variables)
+            return substitution(slope, [*held.values()], [*held])
         return entrywise(sp.Derivative, body, *variables)
+
+
+def _is_path(node: sp.Expr, x: sp.Symbol) -> bool:
+    """Whether it is an unknown function of x alone, as q(t) is, or a derivative of one."""
+    call = node.expr if isinstance(node, sp.Derivative) else node
+    return isinstance(call, AppliedUndef) and call.args == (x,)

@@ -116,6 +116,8 @@ class Names:
         #: The symbols of the assumptions in force, and those of the equations among them.
         self.assumed: set[sp.Basic] = set()
         self.tied: set[sp.Basic] = set()
+        #: The arguments and indices at whose one value something is assumed of an unknown.
+        self.places: set[sp.Basic] = set()
         #: The names in the assumed inequalities between matrices.
         self.ordered: set[sp.Basic] = set()
         #: For each determined symbol, the other names in the equations that determine it.

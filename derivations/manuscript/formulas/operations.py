@@ -86,7 +86,10 @@ def product(factors: list[sp.Expr], piece: Piece) -> sp.Expr:
     if len(factors) == 1:
         return factors[0]
     if any(x.is_Matrix for x in factors):  # the identity leaves a matrix as it is
-        if UNIT in factors and r"\mathbb{1}" in piece:
+        ones = [x for x in factors if x == UNIT or (x.is_Matrix and x.has(sp.Identity))]
+        is_bare = any(not isinstance(x, sp.MatAdd | sp.MatPow | sp.BlockMatrix) for x in ones)
+        is_beside = UNIT in factors or sum(bool(x.is_Matrix) for x in factors) > 1
+        if is_bare and is_beside and r"\mathbb{1}" in piece:
             reason = "could multiply by the identity or by a column of ones; define that column"
             raise unreadable(piece, f"{reason} by its entries, or write I")
         factors = [multiple_in(x) if is_unit(x) else x for x in factors if x != UNIT]

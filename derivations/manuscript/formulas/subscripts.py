@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import deque
 from collections.abc import Sequence
-from itertools import islice
+from itertools import islice, pairwise
 
 import sympy as sp
 
@@ -108,9 +108,8 @@ class Subscripts(Calls):
             return None
         known = (x for x in self.scope.known.values() if isinstance(x, sp.MatrixSymbol))
         sizes = {str(size).replace(" ", ""): size for x in known for size in x.shape}
-        if (size := sizes.get("".join(name.subscript.items))) is None or name.letters[
-            0
-        ] in self.scope.known:
+        size = sizes.get("".join(name.subscript.items))
+        if size is None or name.letters[0] in self.scope.known:
             return None
         use(x for x in take(rest, name.length) if x is not name.superscript)
         rest.extendleft(filter(None, [name.superscript]))
@@ -121,12 +120,9 @@ class Subscripts(Calls):
         scope, found = self.scope, []
         scope.indices.update(x for x in walk(subscript.items) if is_letter(x))
         parts = _parts(subscript, count)
-        if (
-            count is None
-            and parts[1:]
-            and "," not in subscript.items
-            and any(x[0].isupper() for x in parts)
-        ):
+        is_run = any(is_letter(a) and is_letter(b) for a, b in pairwise(subscript.items))
+        is_open = any(x[0].isupper() for x in parts) if parts[1:] else is_run
+        if count is None and is_open and "," not in subscript.items:
             raise unreadable(
                 piece, "could have two indices or their product; write a comma or \\cdot"
             )

@@ -7,7 +7,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
+from ...statements.kinds.notation import Subscripted
 from ..formulas.calculus import Approach
 from ..formulas.names import Names, as_name
 from ..formulas.reader import FormulaReader
@@ -62,6 +64,8 @@ def read_conditions(
                 for name in names:
                     reader.expression(name, name[0])
                 names = []
+            if is_printed and index:
+                _require_no_statement(parts[:index], part, joints)
             relations = [[*name, *_after_name(part)] for name in names]
             if index and not names and not as_name(parts[index - 1].tokens):
                 relations += _rest_of_range(parts[index - 1].tokens, part, joints, is_printed)
@@ -70,6 +74,8 @@ def read_conditions(
             found = [x for each in (*relations, part) for x in reader.conditions(each, part[0])]
             if is_printed:
                 _require_no_restatement(found, part, joints, reader.scope)
+            if is_printed and index and any(map(_gives_a_value, found)):
+                _require_a_word(part, joints)
             is_repeated = index and any(x in CONDITION_WORDS for x in joints[1:]) and AND in joints
             if is_repeated and sp.Tuple(*found).free_symbols & sp.Tuple(*hypotheses).free_symbols:
                 reason = "may be a second range, and not a part of the first; check each in a mark"
@@ -238,9 +244,30 @@ def require_declared_range(
             raise unreadable(tokens, f"{reason}, or give the part that is meant after `where`")
 
 
+def _gives_a_value(condition: sp.Basic) -> bool:
+    """Whether it is such as y₀ = 1, which after the range of a recurrence is its first term."""
+    return isinstance(condition, sp.Eq) and condition.has(AppliedUndef, sp.Indexed, Subscripted)
+
+
+def _require_no_statement(before: list[_Part], part: list[Token], joints: list[Token]) -> None:
+    """After "for all t,", an equation such as x(0) = 1 is more often the next statement."""
+    if any(x in _ALL for y in before for x in y.joints) and r"\in" not in part:
+        letters = {x for y in before for x in y.tokens if is_letter(x)}
+        is_apart = _GAP in joints or part[0].space >= WIDE_SPACE
+        is_range = not letters.isdisjoint(part) and all(map(_is_plain, split(part, SIGNS)))
+        if "=" in part or (is_apart and not is_range):
+            _require_a_word(part, joints)
+
+
+def _require_a_word(part: list[Token], joints: list[Token]) -> None:
+    if not any(x in CONDITION_WORDS for x in joints):
+        reason = "could be a statement or one more condition; put \\text{for} before a condition"
+        raise unreadable(part, f"{reason}, and give a statement its own line")
+
+
 def _require_condition(part: list[Token], joints: list[Token]) -> None:
     """After "for x > 0,", what does not look like a condition may be the next statement."""
-    if any(x in CONDITION_WORDS for x in joints) or r"\in" in part:
+    if r"\in" in part:
         return
     left, *right = split(part, ("=",))
     is_apart = _GAP in joints or part[0].space >= WIDE_SPACE
@@ -249,5 +276,4 @@ def _require_condition(part: list[Token], joints: list[Token]) -> None:
     else:
         is_simple = not is_apart or all(map(_is_plain, split(part, SIGNS)))
     if not is_simple:
-        reason = "could be a statement or one more condition; put \\text{for} before a condition"
-        raise unreadable(part, f"{reason}, and give a statement its own line")
+        _require_a_word(part, joints)

@@ -39,6 +39,7 @@ from .asymptotics import (
 from .conditions import Conditions
 from .coverage import Coverage, ranges_of_indices
 from .defining import define
+from .doubts import doubt_of
 from .followers import as_condition, doubt_of_statement, is_bound
 from .rivals import IF_ROUNDED, rivals_of
 from .signs import has_two_signs, may_mean_either, with_each_sign
@@ -276,7 +277,7 @@ class Relations:
             require_numbers(link.whole, self._scope, sign.token)
             self._require_distribution_under_integral(link, sign.token)
             self._require_no_inline_condition(link, chain)
-            reason = doubt or meaning.doubt or uncovered or self._doubt_of_limits(link, hypotheses)
+            reason = doubt or meaning.doubt or uncovered or doubt_of(link, hypotheses, self._scope)
             if self._may_be_definite(link):
                 own = (*own, Rival(link, _IF_DEFINITE, is_definite=True))
             if uncovered and self._mark.action == "assume":
@@ -320,14 +321,6 @@ class Relations:
                 raise UnreadableError(sign.place, f"{reason}; if \\delta is a name, declare it")
             inner = set(node.variables) if isinstance(node, sp.Integral) else set()
             nodes += [(part, integrated | inner) for part in node.args]
-
-    def _doubt_of_limits(self, link: Link, hypotheses: tuple[sp.Basic, ...]) -> str:
-        """A limit from both sides takes no notice of a condition such as x > 0."""
-        for limit in link.whole.atoms(sp.Limit):
-            _, x, end, side = limit.args
-            if str(side) == "+-" and (x in self._scope.assumed or sp.Tuple(*hypotheses).has(x)):
-                return f"a condition may keep {x.name} to one side of {end}; if so, give that side"
-        return ""
 
     def _doubts(
         self, chains: list[WrittenChain], found: dict[WrittenChain, list[ReadLink]]

@@ -73,6 +73,17 @@ def labels_in(tokens: Sequence[Token]) -> list[str]:
     return [_label(deque(tokens[index + 1 : index + 300])) for index in starts]
 
 
+def without_labels(tokens: Sequence[Token]) -> list[Token]:
+    """The display without its labels and tags, whose letters are no names."""
+    rest, kept = deque(tokens), []
+    while rest:
+        if (x := rest.popleft()) not in (r"\label", r"\tag"):
+            kept.append(x)
+        elif raw_argument(rest) == ["*"]:
+            raw_argument(rest)
+    return kept
+
+
 def _label(rest: deque[Token]) -> str:
     text = "".join(raw_argument(rest)).removeprefix("{").removesuffix("}").strip()
     return "".join(c for c in text[:200] if c.isprintable())

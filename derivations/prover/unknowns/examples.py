@@ -128,7 +128,7 @@ def examples(
     The usual ones have small matrices, and bumps that die away. The unusual ones have large or
     complex entries, and functions that reach far out.
     """
-    whole = problem.whole
+    whole, is_far = problem.whole, is_unusual and variant == 1
     if any(x in whole.free_symbols for y in whole.atoms(sp.Sum, sp.Product) for x in y.variables):
         problem = problem.map(with_own_variables)
     with suppress(ShapeError):
@@ -137,16 +137,18 @@ def examples(
         for applied, functions, is_typical in functions_for(sized, variant, is_unusual, budget):
             for reduced, matrices, is_drawn in matrices_for(applied, variant, is_unusual):
                 chosen = {**sizes, **{names[x]: y for x, y in matrices.items()}, **functions}
-                found = _at_each_place(with_values(reduced, matrices), chosen, whole, budget)
+                found = _at_each_place(
+                    with_values(reduced, matrices), chosen, whole, budget, is_far
+                )
                 yield Draw(found, is_typical, is_typical and not is_drawn)
 
 
 def _at_each_place(
-    problem: Problem, chosen: dict[Any, sp.Basic], stated: sp.Basic, budget: Budget
+    problem: Problem, chosen: dict[Any, sp.Basic], stated: sp.Basic, budget: Budget, is_far: bool
 ) -> Iterator[Example]:
     # A derivative needs the formula of an inverse, and so does an equation that is to be solved.
     method = None if problem.sides.has(sp.Derivative, sp.Limit, sp.Integral, sp.Order) else IN_BALLS
-    for place in places(problem):
+    for place in places(problem, is_far):
         with suppress(NonInvertibleMatrixError, ZeroDivisionError):
             found = with_instances(with_values(problem, place).map(with_sums_written))
             given = found.about(sp.S.Zero, "==").map(written_out).hypotheses

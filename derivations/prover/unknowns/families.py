@@ -49,14 +49,15 @@ def bump_for(head: Unknown, rank: int, variant: int, is_unusual: bool, op: str) 
     """A bump that dies away quickly, or an unusual shape. It has one sign if it must.
 
     A bump cannot tell f(63) from f(64). So the unusual shapes are a large step, a ripple that is
-    nowhere flat, and a tail that falls just fast enough for an integral over the whole line.
+    nowhere flat, a tail that falls slowly, and a bump with fine fringes.
     """
     call = head(*(z := variables_for(head)))
     bump = sp.exp(-sp.Add(*((x - i - variant) ** 2 / (rank + i + 7) for i, x in enumerate(z))))
     if is_unusual:  # these have no symmetry, and are no products of functions of one variable
         line = sp.Add(*(x / (i + 1) for i, x in enumerate(z))) - rank - 1
         tail = 1 / (7 + sp.Add(*((x - i - rank - 1) ** 2 for i, x in enumerate(z)))) ** 2
-        bump = (10**6 * (2 + sp.erf(line)), 3 + sp.sin(line) + sp.cos(line / 7), tail)[variant % 3]
+        ripple, fringes = 3 + sp.sin(line) + sp.cos(line / 7), bump * (2 + sp.sin(23 * line))
+        bump = (10**6 * (2 + sp.erf(line)), ripple, tail, fringes)[variant % 4]
     formula = (rank + 2) * bump * (-1 if call.is_nonpositive else 1)
     is_signed = call.is_nonnegative or call.is_nonpositive
     if variant % 3 and not is_signed:

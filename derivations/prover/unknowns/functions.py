@@ -46,19 +46,21 @@ def functions_for(
     problem: Problem, variant: int, is_unusual: bool, budget: Budget
 ) -> Iterator[WithFunctions]:
     """Each choice of formulas that may meet the hypotheses, from the most typical one on."""
-    problem, stated = with_stated_formulas(problem, variant, is_unusual)
+    every = enumerate(heads_in(problem.whole))
+    bumps = {x: bump_for(x, rank, variant, is_unusual, problem.op) for rank, x in every}
+    problem, stated = with_stated_formulas(problem, bumps)
+    left = heads_in(problem.whole, *stated.values())
+    bumps = {x: y for x, y in bumps.items() if x in left}
     general = [h for h in problem.hypotheses if _needs_formulas(h)]
     given = heads_in(*problem.hypotheses)
-    every = enumerate(heads_in(problem.whole, *stated.values()))
-    bumps = {x: bump_for(x, rank, variant, is_unusual, problem.op) for rank, x in every}
     # In a differential equation for x(t), a potential V(x) or a drive F(t) may be any function.
     others = heads_in(*(x for x in problem.hypotheses if x not in general))
     solved = {x for x in given if x in others or x in driven(general)}
-    if general and solved and not is_unusual:
+    if general and solved:
         free = {x: y for x, y in bumps.items() if x not in solved}
         local = put_in(problem, free)
         laws = [h for h in local.hypotheses if _needs_formulas(h)]
-        if found := taylor_polynomials(local, laws, _called(solved, []), variant):
+        if found := taylor_polynomials(local, laws, _called(solved, []), variant, is_unusual):
             yield WithFunctions(put_in(*found), composed(stated, free | found[1]))
     free = {x: y for x, y in bumps.items() if x not in given}
     problem, stated = put_in(problem, free), composed(stated, free)
@@ -68,6 +70,7 @@ def functions_for(
     if not (tied or general):
         yield WithFunctions(problem, stated)
         return
+    is_typical = not any(x in tied for x in heads_in(*problem.whole.atoms(ForAll)))
     options = list(families(tied, general)) if tied else [{}]
     for formulas in options[::-1] if variant == 1 else options[variant:] + options[:variant]:
         met = attempt(partial(_identically, put_in(problem, formulas), budget), budget, 0.05)
@@ -75,7 +78,7 @@ def functions_for(
             met = replace(
                 met, determined=met.determined | sp.Tuple(*formulas.values()).free_symbols
             )
-            yield WithFunctions(met, composed(stated, formulas), not (tied and general))
+            yield WithFunctions(met, composed(stated, formulas), is_typical)
 
 
 def _called(heads: Iterable[Unknown], wanted: list[Unknown]) -> list[Unknown]:

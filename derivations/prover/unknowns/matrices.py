@@ -24,6 +24,7 @@ _FAMILIES = ("general", "definite", "symmetric", "orthogonal", "skew", "diagonal
 _FAMILIES += ("reflected", "triangular")  # type: ignore[assignment]
 #: Tried first among the unusual examples: P² = P without symmetry, and PᵀP = 0 without P = 0.
 _UNUSUAL_FAMILIES = ("oblique", "isotropic", "general")
+_SCALES, _UNUSUAL_SCALES = (1, 1, sp.Rational(2, 7)), (10**6, 1, sp.Rational(1, 53))
 #: The most entries that are left as symbols, for the hypotheses to be solved for.
 _MAX_SYMBOLS = 40
 #: A matrix of numbers may happen to be singular, so several are offered.
@@ -71,13 +72,15 @@ def _values(
         is_unusual or whole.has(sp.Adjoint, sp.conjugate, sp.Abs, sp.re, sp.im)
     )
     families = _UNUSUAL_FAMILIES if is_unusual else _FAMILIES
+    # Whole entries alone would make ‖x‖ ≤ ‖x‖² seem to be true.
+    scale = (_UNUSUAL_SCALES if is_unusual else _SCALES)[variant % 3]
 
     def drawn(x: sp.MatrixSymbol, attempt: int) -> sp.ImmutableMatrix:
         family = families[attempt] if attempt < len(families) else generator.choice(families)
         family = family if x in tied and x.is_square else "general"
         sample = sp.Dummy(**facts_of_entries(x))
         matrix = _matrix(x.shape, family, is_complex and not sample.is_real, generator)
-        matrix *= 10**6 if is_unusual and family == "general" and not is_complex else 1
+        matrix *= scale if family == "general" else 1
         return matrix.applyfunc(partial(_fitting, sample))
 
     is_plain = all(compares_matrices(h) and not h.has(sp.FunctionMatrix) for h in given)

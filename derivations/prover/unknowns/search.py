@@ -97,12 +97,12 @@ class Search:
             raise error
 
     def try_unusual(self) -> None:
-        """Try large and complex entries, and functions that do not die away."""
+        """Try large, complex and small entries, distant places, and functions of other shapes."""
         whole = self.problem.whole
-        for variant in range(3 if whole.has(*CALLS) else 2 if whole.has(sp.MatrixSymbol) else 1):
+        for variant in range(4 if whole.has(*CALLS) else 3 if whole.has(sp.MatrixSymbol) else 1):
             for sizes in self._usual[3 * variant % max(len(self._usual), 1) :][:1]:
                 search = partial(self._try, sizes, variant, 12, is_usual=False, is_unusual=True)
-                self._within(0.03 if self._is_hard else None, search)
+                self._within(0.03 if self._is_hard else 0.15 if variant else None, search)
         for example in huge_examples(self.problem):
             self._agreement(example, 12, is_usual=False)
 

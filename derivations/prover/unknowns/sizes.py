@@ -92,8 +92,11 @@ def _allowed(problem: Problem, guesses: Iterator[Values], most: int) -> list[Val
     return found
 
 
-def places(problem: Problem) -> list[Values]:
-    """Values for the whole numbers that pick entries, count terms or raise matrices to powers."""
+def places(problem: Problem, is_far: bool) -> list[Values]:
+    """Values for the whole numbers that pick entries, count terms or raise matrices to powers.
+
+    Those that are far reach the terms at which a sequence overtakes a power of its index.
+    """
     whole = problem.whole
     parts = [y for x in whole.atoms(MatrixEntry, sp.Indexed) for y in x.args[1:]]
     parts += [x.exp for x in whole.atoms(sp.MatPow)]
@@ -105,6 +108,7 @@ def places(problem: Problem) -> list[Values]:
     marks = sorted({abs(int(x)) for x in _numbers(whole) if abs(x) < 60})[-3:]
     values = [1, 2, 0, *range(3, min(rows, 12) + 2), rows - 1, rows, -1, -2]
     values += (x + k for x in marks for k in (0, 1, 2))
+    values = [14, 33, 1] if is_far and not whole.has(sp.MatrixExpr) else values
     region = region_of(problem.conditions, problem.sides)
     values = list(dict.fromkeys(values))[: 40 if len(symbols) < 3 else 7 if len(symbols) < 5 else 3]
     found = list(islice(whole_points(symbols, region, values), 20 * _MAX_PLACES))

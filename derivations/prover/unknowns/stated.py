@@ -14,11 +14,16 @@ from ...statements.variables import BINDERS
 from ..preparation import prepared
 from ..problem import Problem
 from ..variables import with_new_variables, with_own_variables
-from .families import Functions, bump_for, is_as_declared, variables_for
+from .families import Functions, is_as_declared, variables_for
 from .lowering import CALLS, Unknown, arguments_of, head_of, heads_in, rebuilt_with
 from .symmetries import symmetry_in
 
 _Stated = tuple[sp.Basic, Unknown, sp.Lambda]
+_JUMPS = "the example jumps where the range of an assumption ends"
+
+
+class _Patched(sp.Lambda):  # type: ignore[misc]
+    """A formula in one range and a bump outside it, with no value just where they meet."""
 
 
 def put_in(problem: Problem, formulas: Mapping[Unknown, sp.Lambda]) -> Problem:
@@ -42,28 +47,29 @@ def composed(stated: Functions, chosen: Functions) -> Functions:
     return {x: _applied(chosen, formula) for x, formula in stated.items()} | chosen
 
 
-def with_stated_formulas(
-    problem: Problem, variant: int, is_unusual: bool
-) -> tuple[Problem, Functions]:
+def with_stated_formulas(problem: Problem, bumps: Functions) -> tuple[Problem, Functions]:
     """Put in a formula for each function that a hypothesis settles, and drop that hypothesis."""
     stated: Functions = {}
-    while found := next(_settled(problem, variant, is_unusual), None):
+    while found := next(_settled(problem, bumps), None):
         hypothesis, head, formula = found
         others = tuple(x for x in problem.hypotheses if x != hypothesis)
         problem = put_in(replace(problem, hypotheses=others), {head: formula})
         stated = composed(stated, {head: formula})
+        if isinstance(formula, _Patched) and _looks_across(problem):
+            problem = replace(problem, caveat=_JUMPS)
     return problem, stated
 
 
-def _settled(problem: Problem, variant: int, is_unusual: bool) -> Iterator[_Stated]:
-    ranks = {x: rank for rank, x in enumerate(heads_in(problem.whole))}
+def _looks_across(problem: Problem) -> bool:
+    """Whether it could tell a function with a jump from a smooth one that is close to that."""
+    integrals = sp.Tuple(*problem.whole.atoms(sp.Integral))
+    return bool(problem.whole.has(sp.Limit, sp.Order) or integrals.has(sp.Derivative))
+
+
+def _settled(problem: Problem, bumps: Functions) -> Iterator[_Stated]:
     for hypothesis in problem.hypotheses:
         if isinstance(hypothesis, ForAll) and isinstance(hypothesis.relation, sp.Eq):
             others = heads_in(*(x for x in problem.hypotheses if x != hypothesis))
-            bumps = {
-                x: bump_for(x, ranks[x], variant, is_unusual, problem.op)
-                for x in heads_in(hypothesis)
-            }
             # Another hypothesis may be about values that this one leaves open.
             alone = {x: y for x, y in bumps.items() if x not in others}
             yield from _by_formula(hypothesis, alone)
@@ -81,8 +87,9 @@ def _by_formula(hypothesis: ForAll, bumps: Functions) -> Iterator[_Stated]:
         if value.has(sp.Derivative):
             value = prepared(Problem(value, "==", value)).left
         places, parts = variables_for(head), sp.Tuple(value, *signs, hypothesis.condition)
+        unused = list(variables)
         for argument, z in zip(arguments_of(call), places, strict=True):
-            x = next((x for x in variables if not (argument - x).has(x)), None)
+            x = next((x for x in unused if not (argument - x).has(x)), None)
             if (
                 x is None
                 or value.has(sp.Derivative)
@@ -90,6 +97,7 @@ def _by_formula(hypothesis: ForAll, bumps: Functions) -> Iterator[_Stated]:
             ):
                 break
             parts = parts.xreplace({x: z - argument + x})
+            unused.remove(x)
         else:
             formula, condition = parts[0], sp.And(*parts[1:])
             if parts.free_symbols & set(variables) or not is_as_declared(head, value):
@@ -97,8 +105,11 @@ def _by_formula(hypothesis: ForAll, bumps: Functions) -> Iterator[_Stated]:
             if condition is sp.true:
                 yield hypothesis, head, sp.Lambda(places, formula)
             elif head in bumps:
-                pieces = (formula, condition), (bumps[head](*places), True)
-                yield hypothesis, head, sp.Lambda(places, sp.Piecewise(*pieces))
+                is_smooth = isinstance(call, AppliedUndef)
+                ends = (x for x in condition.atoms(sp.Rel) if is_smooth and x.has(*places))
+                outside = sp.And(*(sp.Ne(*x.args) for x in ends))
+                pieces = sp.Piecewise((formula, condition), (bumps[head](*places), outside))
+                yield hypothesis, head, (_Patched if is_smooth else sp.Lambda)(places, pieces)
 
 
 def _sign_of(x: sp.Symbol) -> list[str]:
@@ -107,7 +118,7 @@ def _sign_of(x: sp.Symbol) -> list[str]:
 
 
 def _by_symmetry(hypothesis: ForAll, bumps: Functions) -> Iterator[_Stated]:
-    """A bump with its mirror image, or a few harmonics of a period."""
+    """A bump with its mirror image, or a bump that is crossed to and fro in each period."""
     found = symmetry_in(hypothesis.relation.lhs, hypothesis.relation.rhs, hypothesis.variables)
     if not (found and isinstance(found.call, CALLS) and (head := head_of(found.call)) in bumps):
         return
@@ -118,9 +129,9 @@ def _by_symmetry(hypothesis: ForAll, bumps: Functions) -> Iterator[_Stated]:
         formula = own + found.mirrored(own)
     elif found.period is not None:
         angle = sp.pi * found.variables[0] / found.period * (2 if found.sign == 1 else 1)
-        harmonics = sp.sin(angle) + sp.cos(3 * angle + 1) / 3
-        rest = sp.cos(2 * angle + 2) / 2 + (2 if found.call.is_nonnegative else sp.S.Half)
-        formula = harmonics + (rest if found.sign == 1 else 0)
+        swing, offset = 3 * sp.sin(angle), sp.cos(2 * angle + 1)
+        formula = bumps[head](offset + swing)
+        formula -= 0 if found.sign == 1 else bumps[head](offset - swing)
     else:
         return
     if is_as_declared(head, formula):

@@ -21,7 +21,11 @@ from ..signs.calculus import certain
 from .lowering import Unknown, head_of
 from .slopes import Slopes
 
-_CENTRES = (sp.S.One, sp.Rational(3, 7), sp.Rational(5, 2))
+#: The usual centres, and then the unusual ones.
+_CENTRES = (
+    tuple(map(sp.Rational, ("1", "3/7", "5/2"))),
+    tuple(map(sp.Rational, ("2/3", "-7/3", "11/2", "-41"))),
+)
 
 
 class TaylorPolynomial(sp.Lambda):  # type: ignore[misc]
@@ -47,7 +51,7 @@ def driven(general: list[ForAll]) -> set[Unknown]:
 
 
 def taylor_polynomials(
-    problem: Problem, general: list[ForAll], heads: list[Unknown], variant: int
+    problem: Problem, general: list[ForAll], heads: list[Unknown], variant: int, is_unusual: bool
 ) -> tuple[Problem, dict[Unknown, sp.Lambda]] | None:
     """The problem at one point, and a polynomial for each function, if that method applies."""
     problem = replace(problem, hypotheses=tuple(x for x in problem.hypotheses if x not in general))
@@ -63,9 +67,11 @@ def taylor_polynomials(
     place, *others = {x.args[0] for x in used} or {sp.S.One}
     if others:
         return None
+    centre = _CENTRES[is_unusual][variant % len(_CENTRES[is_unusual])]
     centre = (
-        place if place.is_number else _CENTRES[variant % 3] * (-1 if place.is_nonpositive else 1)
+        -abs(centre) if place.is_nonpositive else abs(centre) if place.is_nonnegative else centre
     )
+    centre = place if place.is_number else centre
     further = max(map(slopes.order, used), default=0)
     conditions, orders = [sp.Eq(place, centre)], dict.fromkeys(heads, further)
     for hypothesis, calls, top, slope in equations:
