@@ -75,6 +75,7 @@ def read_mark(comment: Token) -> Mark:
     if (match := _MARK.match(comment)) is None:
         raise UnreadableError(place, f"{quoted(comment)} must begin with `% phasetrack:`")
     word, rest, remark = match.groups()
+    rest = re.sub(r"(?<=[a-z]{3})\s", " ", rest)  # pasted words may have no-break spaces
     if any(is_mark(remark[x.start() :][:200]) for x in re.finditer("%+", remark)):
         raise UnreadableError(place, "this line has a second mark; give each mark its own line")
     if word in _DECLARING or word in _PLURALS or _OTHER_KINDS.match(word):

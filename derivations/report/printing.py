@@ -13,16 +13,16 @@ from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
-from sympy.printing.latex import LatexPrinter
 
 from ...support.number_format import latex_number
 from .brackets import OPEN, OPERATORS, SINGLE, as_term, as_unit, bracketed, side_by_side
 from .line_breaking import nesting, outermost, width
+from .matrices import MatrixPrinter
 from .names import name_latex
 from .ordering import is_as_written, is_negative, positive_first, sorted_factors, sorted_terms
 
-#: TeX cannot set a side with more characters, a greater width or depth, or a larger matrix.
-MAX_LENGTH, MAX_WIDTH, MAX_DEPTH, MAX_ROWS = 6000, 1500, 40, 60
+#: TeX cannot set a side with more characters, or a greater width or depth.
+MAX_LENGTH, MAX_WIDTH, MAX_DEPTH = 6000, 1500, 40
 _SIGNS = {"==": "=", "<": "<", ">": ">", "<=": r"\le", ">=": r"\ge", "!=": r"\ne", "≈": r"\approx"}
 _DEFINITE_SIGNS = {"<": r"\prec", ">": r"\succ", "<=": r"\preceq", ">=": r"\succeq"}
 #: SymPy prints the last three as γ, ϕ and G, which a physicist has other uses for.
@@ -95,7 +95,7 @@ def _names_in(expr: sp.Basic) -> dict[Any, None]:
     return dict.fromkeys(found)
 
 
-class _FormulaPrinter(LatexPrinter):  # type: ignore[misc]
+class _FormulaPrinter(MatrixPrinter):
     def __init__(self, names: Mapping[Any, str], keeps_order: bool, is_written: bool) -> None:
         super().__init__({"order": "none"})
         self.names, self.keeps_order, self.is_written = names, keeps_order, is_written
@@ -279,75 +279,6 @@ class _FormulaPrinter(LatexPrinter):  # type: ignore[misc]
         text = self._print(call.args[0])
         has_star = any(re.search(r"\*|\\ast|\\star", name) for name in self.letters)
         return rf"\overline{{{text}}}" if has_star else f"{as_unit(text)}^{{*}}"
-
-    def _print_Transpose(self, matrix: sp.Expr) -> str:
-        return as_unit(self._print(matrix.args[0])) + r"^{\mathsf{T}}"
-
-    def _print_Adjoint(self, matrix: sp.Expr) -> str:
-        return as_unit(self._print(matrix.args[0])) + r"^{\dagger}"
-
-    _print_transpose, _print_adjoint = _print_Transpose, _print_Adjoint
-
-    def _print_MatrixElement(self, entry: sp.Expr) -> str:
-        """A manuscript counts rows and columns from 1, and Python counts them from 0."""
-        return self._subscripted(entry.parent, [x + int(self.keeps_order) for x in entry.args[1:]])
-
-    def _print_Subscripted(self, entry: sp.Expr) -> str:
-        return self._subscripted(entry.args[0], entry.indices)
-
-    _print_Indexed = _print_Subscripted
-
-    def _print_KroneckerDelta(self, delta: sp.Expr) -> str:
-        return r"\delta" + self._indices(delta.args[:2])
-
-    def _subscripted(self, whole: sp.Basic, indices: Sequence[sp.Basic]) -> str:
-        """An entry. Brackets keep its indices apart from the scripts of a name such as V_F."""
-        text = self._print(whole)
-        is_name = isinstance(whole, sp.MatrixSymbol | sp.IndexedBase) and "_" not in outermost(text)
-        is_enclosed = isinstance(whole, sp.MatrixBase | sp.BlockMatrix)
-        return (text if is_name or is_enclosed else rf"\left[{text}\right]") + self._indices(
-            indices
-        )
-
-    def _indices(self, indices: Sequence[sp.Basic]) -> str:
-        are_short = all(x.is_Symbol or x in range(10) for x in indices)
-        gap = "" if all(x.is_Integer for x in indices) else " "  # which ends a name such as \ell
-        return f"_{{{(gap if are_short else ',').join(map(self._script, indices))}}}"
-
-    def _print_Entrywise(self, matrix: sp.Expr) -> str:
-        return self._print(matrix.lamda.expr)
-
-    def _print_MatrixEntry(self, entry: sp.Expr) -> str:
-        matrix, *place = entry.args
-        return self._print(matrix) if entry.is_unshown else self._subscripted(matrix, place)
-
-    def _print_FunctionMatrix(self, matrix: sp.FunctionMatrix) -> str:
-        place, body = matrix.lamda.args
-        return rf"\left[{self._print(body)}\right]{self._indices(place)}"
-
-    def _print_Identity(self, matrix: sp.Expr) -> str:
-        return r"\mathbf{1}" if "I" in self.letters else "I"
-
-    def _print_ZeroMatrix(self, matrix: sp.Expr) -> str:
-        return "0"
-
-    def _print_Trace(self, trace: sp.Trace) -> str:
-        """A row times a column is read as the trace of its one entry."""
-        if self.keeps_order and trace.arg.shape == (1, 1):
-            return self._print(trace.arg)
-        return self._call(r"\operatorname{tr}", trace.args)
-
-    def _print_Determinant(self, determinant: sp.Expr) -> str:
-        return self._call(r"\det", determinant.args)
-
-    def _print_MatrixBase(self, matrix: sp.MatrixBase) -> str:
-        if max(matrix.shape) > MAX_ROWS:
-            return rf"\text{{(a matrix of {matrix.rows} by {matrix.cols} entries)}}"
-        rows = [" & ".join(map(self._print, row)) for row in matrix.tolist()]
-        body = (r" \\[0.6ex] " if r"\frac" in "".join(rows) else r" \\ ").join(rows)
-        if matrix.cols <= 10:  # which is as many as amsmath allows
-            return rf"\begin{{pmatrix}} {body} \end{{pmatrix}}"
-        return rf"\left(\begin{{array}}{{{'c' * matrix.cols}}} {body} \end{{array}}\right)"
 
     def _print_Derivative(self, derivative: sp.Derivative) -> str:
         expr, steps = derivative.expr, derivative.variable_count

@@ -21,7 +21,8 @@ def cases():
         _, *parts = HEADING.split(path.read_text(encoding="utf-8"))
         for outcome, name, says, text in zip(*(parts[k::4] for k in range(4)), strict=True):
             assert says or outcome in ("holds", "false"), f"{name} must give its cause"
-            yield pytest.param(text, outcome, says or "", id=f"{path.stem}: {name}")
+            marks = [pytest.mark.slow] * path.stem.endswith("_slow")
+            yield pytest.param(text, outcome, says or "", id=f"{path.stem}: {name}", marks=marks)
 
 
 def outcome_of(path):
