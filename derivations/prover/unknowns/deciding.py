@@ -20,7 +20,7 @@ from ..algebra.prover import Prover, is_evident
 from ..algebra.words import is_matrix_identity
 from ..cost import is_modest
 from ..effort import attempt
-from ..entrywise import scalars_of
+from ..entrywise import by_entries, scalars_of
 from ..known_functions import unknown_parts
 from ..preparation import prepared
 from ..problem import Budget, NeedsSearchError, Problem, Stage, denominators
@@ -78,7 +78,7 @@ def decide_with_unknowns(
         return seen.provided(*conditions)
     reason = advice(seen, is_equation=False)
     budget.tell(reason)
-    generic = _generic(problem)
+    generic = _generic(problem, budget)
     if generic is not None and not is_abstract(generic.whole):
         return decide(generic).by("a symbol for each entry").provided(*conditions)
     if generic is not None:
@@ -97,12 +97,12 @@ def _conditions(problem: Problem) -> list[Condition]:
     return conditions + [Condition(Proviso.CONVERGENT)] * needs_convergence(problem.sides)
 
 
-def _generic(problem: Problem) -> Problem | None:
+def _generic(problem: Problem, budget: Budget) -> Problem | None:
     """The problem with a symbol for each entry of each matrix, if their sizes are known."""
-    if sizes_in(problem.whole) or any(h.has(sp.MatrixExpr, ForAll) for h in problem.hypotheses):
+    if sizes_in(problem.whole) or any(h.has(ForAll) for h in problem.hypotheses):
         return None
     with suppress(sp.NonSquareMatrixError, sp.matrices.exceptions.NonInvertibleMatrixError):
-        return problem.map(written_out)
+        return by_entries(problem.map(written_out), budget)
     return None
 
 
@@ -135,7 +135,7 @@ def _is_proved_for_symbols(problem: Problem, budget: Budget) -> bool:
         y.is_Integer for x in problem.sides.atoms(MatrixEntry) for y in x.args[1:]
     ):
         return False
-    if (generic := _generic(problem)) is None:
+    if (generic := _generic(problem, budget)) is None:
         return False
     entries = (prepared(part) for _, part in scalars_of(generic, budget))
     if problem.whole.has(sp.MatrixSymbol):

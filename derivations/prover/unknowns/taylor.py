@@ -21,6 +21,7 @@ from ..signs.calculus import certain
 from .lowering import Unknown, head_of
 from .slopes import Slopes
 
+_NOT_ANALYTIC = (sp.Abs, sp.conjugate, sp.re, sp.im)
 #: The usual centres, and then the unusual ones.
 _CENTRES = (
     tuple(map(sp.Rational, ("1", "3/7", "5/2"))),
@@ -63,7 +64,11 @@ def taylor_polynomials(
         or not (equations := _equations(general, slopes))
     ):
         return None
-    used = slopes.taken(problem.whole).atoms(AppliedUndef)
+    # Only the places and the orders matter here, so any smooth function may stand for a modulus.
+    smooth = problem.whole.replace(
+        lambda x: isinstance(x, _NOT_ANALYTIC), lambda x: sp.sin(*x.args)
+    )
+    used = slopes.taken(smooth).atoms(AppliedUndef)
     place, *others = {x.args[0] for x in used} or {sp.S.One}
     if others:
         return None
