@@ -41,6 +41,8 @@ def is_proved_by_cases(problem: Problem, budget: Budget) -> bool:
     """True only if the problem holds wherever its sides are defined."""
     if problem.is_definite and problem.op != "==" and any(x.is_Matrix for x in problem.sides):
         return False
+    if any(x.args[2:] for x in problem.whole.atoms(sp.KroneckerDelta)):
+        return False  # the cases know nothing of a delta that has a range of its own
     return all(_is_proved(x, budget) for x in restated(problem))
 
 
