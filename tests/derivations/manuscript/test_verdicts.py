@@ -14,6 +14,7 @@ from phasetrack.derivations import read_manuscript, verify
 from phasetrack.support.errors import InputError
 
 HEADING = re.compile(r"^%%% (holds|false|undecided|refused): (.*)\n(?:%%% says: (.*)\n)?", re.M)
+SLOW = ("kinds_misread", "kinds_slow")
 
 
 def cases():
@@ -21,7 +22,7 @@ def cases():
         _, *parts = HEADING.split(path.read_text(encoding="utf-8"))
         for outcome, name, says, text in zip(*(parts[k::4] for k in range(4)), strict=True):
             assert says or outcome in ("holds", "false"), f"{name} must give its cause"
-            marks = [pytest.mark.slow] * path.stem.endswith("_slow")
+            marks = [pytest.mark.slow] * (path.stem in SLOW)
             yield pytest.param(text, outcome, says or "", id=f"{path.stem}: {name}", marks=marks)
 
 

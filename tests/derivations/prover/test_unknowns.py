@@ -65,6 +65,7 @@ PAIRS = {
 }
 
 
+@slow
 @pytest.mark.parametrize(("left", "right", "slip", "given"), PAIRS.values(), ids=PAIRS)
 def test_a_statement_is_proved_and_its_slip_is_refuted(left, right, slip, given):
     found = verdict((left, right), *given)
