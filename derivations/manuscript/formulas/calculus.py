@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from ...statements.kinds.notation import Subscripted
+from ...statements.kinds.notation import Subscripted, size_symbols
 from ...statements.statement import entrywise
 from ..tokens import Token, like, spelled, split, take, token, unreadable, use
 from ..vocabulary import DERIVATIVES, DIFFERENTIALS, TIMES, is_letter
@@ -66,11 +66,7 @@ class Calculus(ReaderBase):
         with self.scope.binding([variable]):
             found = self.factors(deque(tokens), piece[0])
         body = product(found, tokens)
-        if any(
-            variable.name == str(y)
-            for x in body.atoms(sp.MatrixSymbol)
-            for y in sp.Tuple(*x.shape).free_symbols
-        ):
+        if variable.name in map(str, size_symbols(body)):
             raise unreadable(piece, f"varies {variable.name}, which is the size of a matrix in it")
         is_renewed = declared is not None and declared != variable
         if is_renewed and (declared in self.scope.tied or self.scope.holds(body, declared)):

@@ -9,7 +9,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ...statements.definitions import Defined
-from ...statements.kinds.notation import Subscripted
+from ...statements.kinds.notation import Subscripted, size_symbols
 from ...statements.statement import Link
 from ..formulas.calculus import Approach
 from ..formulas.reader import FormulaReader
@@ -98,7 +98,7 @@ class Coverage:
         if found and self._mark.action == "assume" and "for all" not in self._mark.parts:
             calls = link.whole.atoms(Subscripted, sp.Indexed, AppliedUndef)
             places = {y for x in calls for y in Defined(x, x).parameters if y.is_Symbol}
-            sizes = sp.Tuple(*(x.shape for x in link.whole.atoms(sp.MatrixSymbol))).free_symbols
+            sizes = size_symbols(link.whole)
             ranged = sp.Tuple(*(y for x in self._printed.values() for y in x.hypotheses))
             if open_ones := places & ranged.free_symbols - sizes - set(found):
                 name = min(map(str, open_ones))
@@ -142,7 +142,7 @@ def ranges_of_indices(sides: Sequence[sp.Expr | None]) -> list[sp.Basic]:
 
 def _ranges_in(side: sp.Expr) -> dict[sp.Expr, tuple[sp.Expr, sp.Expr]]:
     entries = sp.ordered(side.atoms(Subscripted)) if not side.has(sp.Piecewise) else ()
-    sizes = sp.Tuple(*(x.shape for x in side.atoms(sp.MatrixSymbol))).free_symbols
+    sizes = size_symbols(side)
     free = side.free_symbols - sizes
     return {
         x: ends

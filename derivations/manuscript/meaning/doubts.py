@@ -6,7 +6,7 @@ from collections import Counter
 
 import sympy as sp
 
-from ...statements.kinds.notation import Subscripted
+from ...statements.kinds.notation import Subscripted, size_symbols
 from ...statements.statement import Link
 from ..formulas.names import Names
 
@@ -19,7 +19,7 @@ def doubt_of(link: Link, hypotheses: tuple[sp.Basic, ...], scope: Names) -> str:
         _, x, end, side = limit.args
         if str(side) == "+-" and (x in scope.assumed or sp.Tuple(*hypotheses).has(x)):
             return f"a condition may keep {x.name} to one side of {end}; if so, give that side"
-    sizes = sp.Tuple(*(x.shape for x in link.whole.atoms(sp.MatrixSymbol))).free_symbols
+    sizes = size_symbols(link.whole)
     for side, other in (link.whole, link.whole[::-1]):
         for x in sp.ordered(_repeated(side) & side.free_symbols - other.free_symbols - sizes):
             return f"the repeated index {x.name} may be summed over; if so, write that sum"

@@ -13,10 +13,9 @@ from ..regions.region import Region
 from ..regions.signs import is_real
 from ..sampling import any_value
 from ..signs.calculus import certain
-from .lowering import CALLS, Unknown
+from .lowering import CALLS, DECLARED, RANGES, Unknown
 
 Functions = dict[Unknown, sp.Lambda]
-_FACTS = ("real", "integer", "positive", "negative", "nonnegative", "nonpositive", "nonzero")
 _Z, _OTHER = sp.Dummy("z"), sp.Dummy("y")
 #: Functions that rise, fall, bend or are bounded, for hypotheses that are inequalities.
 _SHAPES = (
@@ -34,7 +33,7 @@ def is_as_declared(head: Unknown, formula: sp.Expr) -> bool:
     """True only if the formula is whatever the values of the function were declared to be."""
     call = head(*variables_for(head))
     lacking = [
-        x for x in _FACTS if getattr(call, f"is_{x}") and not getattr(certain(formula), f"is_{x}")
+        x for x in DECLARED if getattr(call, f"is_{x}") and not getattr(certain(formula), f"is_{x}")
     ]
     finite = formula.xreplace({sp.oo: sp.Dummy(real=True), -sp.oo: sp.Dummy(real=True)})
     return not lacking or (lacking == ["real"] and is_real(finite, Region()))
@@ -115,7 +114,7 @@ def _family(
     found = {}
     for rank, head in enumerate(heads):
         call = head(*(z := variables_for(head)))
-        facts = {x: True for x in _FACTS[:-1] if getattr(call, f"is_{x}")}
+        facts = {x: True for x in RANGES if getattr(call, f"is_{x}")}
         weights = [sp.Dummy(f"c{k}", **facts) for k in range(len(basis))]
         for k in range(1 if fixed is None else 0 if rank else 2 if fixed == 2 else min(fixed, 1)):
             weights[k] = any_value(weights[k]) / (1 if call.is_integer else 2 + rank + k)

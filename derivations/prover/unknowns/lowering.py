@@ -21,6 +21,9 @@ from ..sampling import symbols_of
 from ..variables import may_be_empty, with_own_variables
 
 CALLS = (AppliedUndef, sp.Indexed)
+#: What a declaration may say of a value without leaving a gap in its range, and then also with one.
+RANGES = ("real", "integer", "positive", "negative", "nonnegative", "nonpositive")
+DECLARED = (*RANGES, "nonzero")
 
 
 class Unknown(NamedTuple):

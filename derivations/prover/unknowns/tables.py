@@ -17,10 +17,9 @@ from ..problem import Problem
 from ..regions.region import Bound, Region, bounds_of
 from ..sampling import fits
 from ..signs.calculus import certain
-from .lowering import bounds_needed, rebuilt_with
+from .lowering import RANGES, bounds_needed, rebuilt_with
 
 _MAX_INSTANCES, _MAX_PARTS = 1000, 12
-_FACTS = ("real", "integer", "positive", "negative", "nonnegative", "nonpositive")
 _MAY_END = "the example may not go on to meet the assumptions at every index"
 
 
@@ -134,7 +133,7 @@ def _can_go_on(endless: list[ForAll]) -> bool:
         if slope.has(y) or (slope.has(*variables) and not certain(_in_symbols(slope)).is_nonzero):
             return False
         value = certain(_in_symbols(-gap.xreplace({y: 0}) / slope))
-        if not all(getattr(value, f"is_{x}") for x in _FACTS[1:] if getattr(top, f"is_{x}")):
+        if not all(getattr(value, f"is_{x}") for x in RANGES[1:] if getattr(top, f"is_{x}")):
             return False
         leads.append(top.base)
     return not limited.keys() & set(leads)
@@ -169,7 +168,7 @@ def with_plain_equations_solved(
                 y.exp.is_negative and not certain(y.base).is_nonzero for y in value.atoms(sp.Pow)
             )
             if is_whole and all(
-                getattr(certain(value), f"is_{y}") for y in _FACTS if getattr(x, f"is_{y}")
+                getattr(certain(value), f"is_{y}") for y in RANGES if getattr(x, f"is_{y}")
             ):
                 values = {y: z.xreplace({x: value}) for y, z in values.items()} | {x: value}
                 break

@@ -158,3 +158,8 @@ def facts_of_entries(matrix: sp.Basic) -> dict[str, bool]:
 def first_indices(expr: sp.Basic) -> set[int]:
     """The numbers from which the declared matrices of a formula count their rows."""
     return {x.first for x in expr.atoms(DeclaredMatrix)}
+
+
+def size_symbols(expr: sp.Basic) -> set[sp.Basic]:
+    """The symbols in the shapes of its named matrices."""
+    return set(sp.Tuple(*(x.shape for x in expr.atoms(sp.MatrixSymbol))).free_symbols)

@@ -20,9 +20,8 @@ from ...regions.calculus import coefficient, outermost_integrals, separate
 from ...regions.region import Bound, Region
 from ...regions.signs import sign
 from ...signs.calculus import certain
-from ..lowering import rebuilt_with
+from ..lowering import DECLARED, rebuilt_with
 
-_FACTS = ("real", "integer", "positive", "negative", "nonnegative", "nonpositive", "nonzero")
 _OPAQUE = (AppliedUndef, MatrixEntry, sp.Determinant, sp.Trace, sp.UnevaluatedExpr, *BINDERS)
 
 
@@ -119,7 +118,7 @@ def _in_numbers(problem: Problem, keeps_operations: bool = False) -> Problem:
         if isinstance(node, MatrixEntry):
             return list(facts_of_entries(node.args[0]))
         if isinstance(node, AppliedUndef):
-            return [x for x in _FACTS if getattr(node, f"is_{x}")]
+            return [x for x in DECLARED if getattr(node, f"is_{x}")]
         if (
             isinstance(node, sp.Sum) and len(node.limits) == 1
         ):  # its range has been seen to be in order

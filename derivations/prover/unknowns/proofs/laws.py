@@ -18,12 +18,12 @@ from ...regions.region import Bound, Region, bounds_of
 from ...regions.rules import Divisor, Rule, arguments, head, substituted
 from ...regions.signs import divisors, is_real
 from ...signs.calculus import certain
-from ..lowering import bounds_needed
+from ..lowering import RANGES, bounds_needed
 from ..symmetries import symmetry_in
 
 _MAX_CHOICES = 400
 #: A variable may be declared to be no more than this, or else its hypothesis is not used.
-_PLAIN_FACTS = ("integer", "real", "positive", "negative", "nonnegative", "nonpositive", "complex")
+_PLAIN_FACTS = (*RANGES, "complex")
 
 
 @dataclass(frozen=True)
